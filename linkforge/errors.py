@@ -1,0 +1,26 @@
+"""What linkforge raises. A message is one line: where, what, and what to try."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class LinkforgeError(Exception):
+    """The base of every error that linkforge raises on purpose."""
+
+
+class InputError(LinkforgeError):
+    """A source, link file or schema cannot be read, or does not fit the data."""
+
+
+class OutputError(LinkforgeError):
+    """A result cannot be written."""
+
+
+class UsageError(LinkforgeError):
+    """An option is unknown, out of range, or means nothing to the chosen method."""
+
+
+def suggestion(wrong: str, known: Iterable[str]) -> str:
+    """A sentence to append that offers the nearest known name, or nothing."""
+    nearest = get_close_matches(wrong, list(known), n=1)
+    return f" Did you mean {nearest[0]}?" if nearest else ""

@@ -1,0 +1,27 @@
+"""The W3C terms that linkforge gives a meaning to."""
+
+RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
+RDFS = "http://www.w3.org/2000/01/rdf-schema#"
+OWL = "http://www.w3.org/2002/07/owl#"
+SKOS = "http://www.w3.org/2004/02/skos/core#"
+XSD = "http://www.w3.org/2001/XMLSchema#"
+
+TYPE = RDF + "type"
+SAME_AS = OWL + "sameAs"
+DIFFERENT_FROM = OWL + "differentFrom"
+
+IDENTITY_PREDICATES = (SAME_AS, SKOS + "exactMatch", OWL + "equivalentClass", OWL + "equivalentProperty")
+"""Predicates that state a link."""
+
+SCHEMA_CLASSES = (
+    RDF + "Property",
+    RDFS + "Class",
+    RDFS + "Datatype",
+    *(OWL + name for name in ("Class", "Ontology", "Restriction", "Axiom", "AllDisjointClasses")),
+    *(OWL + kind + "Property" for kind in ("Object", "Datatype", "Annotation", "Functional")),
+    *(OWL + kind + "Property" for kind in ("InverseFunctional", "Symmetric", "Transitive")),
+)
+"""Classes whose instances describe a vocabulary, and are not data."""
+
+SCHEMA_PREDICATES = (RDFS + "subClassOf", RDFS + "subPropertyOf", RDFS + "domain", RDFS + "range")
+"""Predicates that join terms of a vocabulary."""
