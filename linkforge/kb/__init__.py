@@ -1,0 +1,1 @@
+"""The knowledge base: one dataset as dense integers, with relationships apart from properties."""

@@ -1,0 +1,94 @@
+"""The knowledge base, as the SiGMa paper defines it in section 2.1."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+import polars as pl
+
+from linkforge.arrays import Bools, Ints, Ragged, column, positions_in, row_numbers, row_starts, spans
+from linkforge.kb.literals import Literals
+
+
+class Facts(NamedTuple):
+    """Distinct triples of ids, sorted. Entity e's are at `starts[e]:starts[e + 1]`."""
+
+    starts: Ints
+    predicates: Ints
+    objects: Ints
+
+    @classmethod
+    def of(cls, subjects: Ints, predicates: Ints, objects: Ints, entities: int) -> Self:
+        table = pl.DataFrame({"s": subjects, "p": predicates, "o": objects}).cast(pl.Int32)
+        table = table.sort("s", "p", "o").filter(pl.any_horizontal(pl.all().ne_missing(pl.all().shift())))
+        return cls(row_starts(column(table, "s"), entities), column(table, "p"), column(table, "o"))
+
+    @property
+    def subjects(self) -> Ints:
+        return row_numbers(self.starts)
+
+    def where(self, keep: Bools) -> "Facts":
+        starts = np.concatenate(([0], np.cumsum(keep)))[self.starts]
+        return Facts(starts, self.predicates[keep], self.objects[keep])
+
+    def about(self, entities: Ints) -> pl.DataFrame:
+        """The `predicate` and `object` of each fact about the entities, with its entity's `row` among them."""
+        facts, rows = spans(self.starts[entities], self.starts[entities + 1] - self.starts[entities])
+        return pl.DataFrame({"row": rows, "predicate": self.predicates[facts], "object": self.objects[facts]})
+
+
+@dataclass(frozen=True)
+class Entity:
+    """What one dataset says of one entity in literals, for a user's own similarity."""
+
+    iri: str | None
+    """None for a blank node."""
+    names: tuple[str, ...]
+    """Normalised: lower case, with no accents or punctuation."""
+    properties: Mapping[str, tuple[str, ...]]
+    classes: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class KnowledgeBase:
+    """One dataset. No id in it depends on the order of the triples or on a blank node's label."""
+
+    iris: pl.Series
+    """Each entity's IRI, or null for a blank node."""
+    relationships: Facts
+    """Entity to entity. Relation 2r is `relationship_iris[r]`, and relation 2r + 1 is its inverse."""
+    properties: Facts
+    """Entity to literal."""
+    types: Ragged
+    """The classes of each entity."""
+    described: Bools
+    """Which entities are the subject of a triple. The others are only mentioned."""
+    literals: Literals
+    relationship_iris: tuple[str, ...]
+    property_iris: tuple[str, ...]
+    class_iris: tuple[str, ...]
+    vocabulary: frozenset[str]
+    """Every class and predicate that the dataset uses or declares. None of them is an entity."""
+    triples: int
+    """How many distinct triples were read."""
+
+    def __len__(self) -> int:
+        return len(self.iris)
+
+    @property
+    def relation_count(self) -> int:
+        return 2 * len(self.relationship_iris)
+
+    def find(self, iris: pl.Series) -> Ints:
+        """The entity with each IRI, or NONE."""
+        return positions_in(self.iris, iris)
+
+    def entity(self, entity: int, names: tuple[str, ...]) -> Entity:
+        values: dict[str, list[str]] = {}
+        for fact in range(*self.properties.starts[entity : entity + 2]):
+            text = self.literals.text[int(self.properties.objects[fact])]
+            values.setdefault(self.property_iris[self.properties.predicates[fact]], []).append(text)
+        classes = self.types.items[slice(*self.types.starts[entity : entity + 2])]
+        properties = {iri: tuple(texts) for iri, texts in values.items()}
+        return Entity(self.iris[entity], names, properties, tuple(self.class_iris[c] for c in classes))

@@ -1,0 +1,66 @@
+"""The names of entities: SiGMa's "string representation"."""
+
+from collections.abc import Iterable
+from typing import NamedTuple, Self
+
+import numpy as np
+import polars as pl
+
+from linkforge.arrays import Ints, column, pack, row_starts
+from linkforge.kb.model import KnowledgeBase
+
+NameForm = tuple[str, ...]
+"""The properties that make a name: one, or several whose values are joined, like given name and surname."""
+
+
+class Names(NamedTuple):
+    """Distinct folded names. An entity has any number: e's are at `starts[e]:starts[e + 1]`."""
+
+    starts: Ints
+    entities: Ints
+    folded: pl.Series
+
+    @classmethod
+    def of(cls, kb: KnowledgeBase, forms: Iterable[NameForm]) -> Self:
+        empty = pl.DataFrame(schema={"entity": pl.Int32, "name": pl.String})
+        table = pl.concat([empty, *(_names_in_form(kb, form) for form in forms)])
+        table = table.filter(pl.col("name") != "").unique().sort("entity", "name")
+        entities = column(table, "entity")
+        return cls(row_starts(entities, len(kb)), entities, table["name"])
+
+    def of_entity(self, entity: int) -> tuple[str, ...]:
+        return tuple(self.folded[int(self.starts[entity]) : int(self.starts[entity + 1])])
+
+
+def exact_pairs(source: Names, target: Names) -> Ints:
+    """Pairs that share a name which nobody else has on either side, and that no other such name disputes."""
+
+    def unique(names: Names, side: str) -> pl.DataFrame:
+        table = pl.DataFrame({"name": _in_any_order(names.folded), side: names.entities})
+        return table.unique().filter(pl.col("name").is_unique())
+
+    pairs = unique(source, "source").join(unique(target, "target"), on="name").drop("name").unique()
+    pairs = pairs.filter(pl.col("source").is_unique() & pl.col("target").is_unique())
+    return np.sort(pack(column(pairs, "source"), column(pairs, "target")))
+
+
+def _in_any_order(folded: pl.Series) -> pl.Series:
+    """A 64-bit key that is the same for "Smith, John" and "John Smith".
+
+    Numbers and Chinese characters mean something else when they are moved, so with those the order counts.
+    """
+    words = folded.str.split(" ")
+    lengths = words.list.len().to_numpy().astype(np.int64)
+    sums = np.add.reduceat(words.explode().hash().to_numpy(), np.cumsum(lengths) - lengths)
+    return pl.Series(sums).zip_with(folded.str.contains("^[a-z ]*$"), folded.hash())
+
+
+def _names_in_form(kb: KnowledgeBase, form: NameForm) -> pl.DataFrame:
+    parts = pl.concat(_values(kb, iri) for iri in form)
+    return parts if len(form) == 1 else parts.group_by("entity").agg(pl.col("name").str.join(" "))
+
+
+def _values(kb: KnowledgeBase, iri: str) -> pl.DataFrame:
+    facts = kb.properties.where(kb.properties.predicates == kb.property_iris.index(iri))
+    table = pl.DataFrame({"entity": facts.subjects, "name": kb.literals.folded.gather(facts.objects)})
+    return table.filter(pl.col("name") != "")

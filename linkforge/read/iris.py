@@ -1,0 +1,36 @@
+"""Which IRIs are valid (RFC 3987), and how the others are mended so that they can be published."""
+
+import re
+from urllib.parse import quote
+
+import pyoxigraph as ox
+
+SCHEME = r"[A-Za-z][A-Za-z0-9+.\-]*:"
+
+_UNRESERVED = r"A-Za-z0-9\-._~" + "\u00a0-\ud7ff\uf900-\ufdcf\ufdf0-\uffef\U00020000-\U0002fffd"
+_HOST = _UNRESERVED + r"!$&'()*+,;="
+_PATH = _HOST + r":@/?"
+_TEXT = rf"(?:[{_PATH}]|%[0-9A-Fa-f]{{2}})*"
+
+COMMON = rf"{SCHEME}{_TEXT}(?:#{_TEXT})?"
+"""A pattern, for Python and polars alike, that nearly every valid IRI matches."""
+
+_FORBIDDEN = re.compile(rf"%(?![0-9A-Fa-f]{{2}})|[^{_PATH}%]")
+
+
+def repair(iri: str) -> str:
+    """Percent-encode the characters that an IRI may not hold. A valid IRI is returned as it is."""
+    try:
+        ox.NamedNode(iri)
+    except ValueError:
+        parts = iri.split("#", 1)
+        return "#".join(_FORBIDDEN.sub(_encode, part) for part in parts)
+    return iri
+
+
+def is_absolute(iri: str) -> bool:
+    return re.match(SCHEME, iri) is not None
+
+
+def _encode(character: re.Match[str]) -> str:
+    return quote(character[0], safe="", errors="surrogatepass")

@@ -1,0 +1,48 @@
+"""The batch of triples that every adapter yields, and how Oxigraph's objects become one.
+
+A batch is a table of four string columns. `subject`, `predicate` and `object` hold an IRI with no
+brackets, a blank node as `_:label`, or a literal's text with no escapes. `tag` is null unless the object
+is a literal: then it is `@` and a language, a datatype's IRI, or empty for a plain string.
+"""
+
+from collections.abc import Iterable
+
+import polars as pl
+import pyoxigraph as ox
+
+from linkforge.read import iris
+from linkforge.vocabulary import RDF, XSD
+
+COLUMNS = pl.Schema(dict.fromkeys(("subject", "predicate", "object", "tag"), pl.String()))
+
+BATCH_SIZE = 100_000
+"""Triples in a batch: about 12 MB of N-Triples."""
+
+Row = tuple[str, str, str, str | None]
+
+
+def from_rows(rows: Iterable[Row]) -> pl.DataFrame:
+    return pl.DataFrame(list(rows), schema=COLUMNS, orient="row")
+
+
+def from_quads(quads: Iterable[ox.Quad]) -> pl.DataFrame:
+    """The slow way to a batch, a Python object at a time, for what `ntriples.split` cannot take."""
+    return from_rows((_node(quad.subject), _node(quad.predicate), *_object(quad.object)) for quad in quads)
+
+
+def literal_tag(language: str | None, datatype: str | None) -> str:
+    if language:
+        return "@" + language.lower()
+    return "" if datatype in (None, XSD + "string") else str(datatype)
+
+
+def _node(term: object) -> str:
+    return iris.repair(term.value) if isinstance(term, ox.NamedNode) else str(term)
+
+
+def _object(term: object) -> tuple[str, str | None]:
+    if isinstance(term, ox.Literal):
+        return term.value, literal_tag(term.language, term.datatype.value)
+    if isinstance(term, ox.Triple):  # An RDF 1.2 triple term is not asserted, so it is no evidence.
+        return "", RDF + "Statement"
+    return _node(term), None
