@@ -1,0 +1,1 @@
+"""The matching methods, and the parts that they share. `task.py` defines what a method is."""

@@ -1,0 +1,51 @@
+"""The start that name-based methods share: the names, the pairs that they settle, and the schema of those."""
+
+from dataclasses import replace
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from linkforge.arrays import Ints
+from linkforge.kb.names import Names, exact_pairs
+from linkforge.match.seeds import free_of
+from linkforge.match.task import Task
+from linkforge.schema.learn import learn_correspondences
+from linkforge.schema.model import Schema
+from linkforge.schema.names import find_name_forms
+
+
+class Naming(NamedTuple):
+    schema: Schema
+    """Only the name properties."""
+    source: Names
+    target: Names
+    exact: Ints
+    """Pairs with a name that is theirs alone, where the seeds allow them."""
+
+    @classmethod
+    def of(cls, task: Task) -> Self:
+        task.work.report("Comparing names")
+        given = task.schema or Schema()
+        schema = Schema(
+            source_names=given.source_names or find_name_forms(task.source, task.target),
+            target_names=given.target_names or find_name_forms(task.target, task.source),
+        )
+        source, target = Names.of(task.source, schema.source_names), Names.of(task.target, schema.target_names)
+        return cls(schema, source, target, task.seeds.allowed(exact_pairs(source, target)))
+
+    def whole_schema(self, task: Task) -> Schema:
+        """The names, with the user's correspondences, or else with those that the seeds and exact names teach."""
+        if task.schema is not None:
+            return replace(self.schema, correspondences=task.schema.correspondences)
+        task.work.report("Learning the schema")
+        pairs = np.concatenate([task.seeds.fixed, self.exact])
+        pairs = np.concatenate([pairs, free_of(task.seeds.mentioned, pairs)])
+        return replace(self.schema, correspondences=tuple(learn_correspondences(task.source, task.target, pairs)))
+
+    @property
+    def obstacle(self) -> str | None:
+        """Why names can give no link, if a side has none."""
+        for side, names in (("source", self.source), ("target", self.target)):
+            if not len(names.folded):
+                return f"No property of the {side} looks like a name. Name one in --schema, or give --seeds."
+        return None

@@ -1,0 +1,119 @@
+"""SiGMa from start to end, and SiGMa-linear, which is SiGMa with no relationships."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache, partial
+from numbers import Real
+
+import numpy as np
+import polars as pl
+
+from linkforge.arrays import Floats, Ints, distinct, unpack
+from linkforge.errors import UsageError
+from linkforge.kb.model import Entity
+from linkforge.match.candidates import sharing_a_key, word_keys, word_pair_keys
+from linkforge.match.naming import Naming
+from linkforge.match.sigma import graph, greedy, static
+from linkforge.match.task import Matches, Task, match_table
+from linkforge.schema.model import Schema
+from linkforge.schema.resolve import property_counterparts, relation_counterparts
+from linkforge.work import partitions
+
+_THRESHOLD = 0.25
+"""The paper's, from section 3.1."""
+
+
+def match(task: Task) -> Matches:
+    naming = Naming.of(task)
+    schema = naming.whole_schema(task)
+    if task.options.method == "sigma-linear":
+        schema = replace(schema, correspondences=tuple(c for c in schema.correspondences if c.kind == "property"))
+    task.work.report("Finding candidates")
+    properties = property_counterparts(schema, task.source, task.target)
+    score = static.prepare(task.source, task.target, naming, properties, task.options.beta)
+    named = _starting_names(task, naming, score)
+    search = _search(task, schema, named)
+
+    seeds = np.concatenate([task.seeds.fixed, named, task.seeds.mentioned])
+    proposed = graph.compatible_neighbours(search.source, search.target, seeds, search.hub_limit)
+    first = _free(search, distinct(np.concatenate([proposed, *_static_candidates(naming, score, search.hub_limit)])))
+    own = task.options.similarity and _own_similarity(task, naming, task.options.similarity)
+    if own:
+        first_scores = own(first)
+    else:
+        parts = (first[rows] for rows in partitions(len(first)))
+        first_scores = np.concatenate(list(task.work.map(partial(static.static_scores, score), parts)))
+    pairs, scores = greedy.match_greedily(
+        search, first, first_scores, own or score, partial(task.work.report, "Matching")
+    )
+
+    found = match_table(pairs, np.minimum(scores, 1), "match", score=scores, step=np.arange(1, len(pairs) + 1))
+    table = pl.concat([match_table(named, 1.0, "name"), found], how="diagonal")
+    return Matches(table, schema, naming.obstacle or _why_none(len(first), search.threshold))
+
+
+def _starting_names(task: Task, naming: Naming, score: static.StaticScore) -> Ints:
+    """Experiment 4 starts from one random exact pair. Ours is the best one, so that a run can be repeated."""
+    if task.options.seeding == "single" and len(naming.exact):
+        return naming.exact[[np.argmax(static.static_scores(score, naming.exact))]]
+    return naming.exact if task.options.seeding == "names" else naming.exact[:0]
+
+
+def _search(task: Task, schema: Schema, named: Ints) -> greedy.Search:
+    """Line 1 of Table 1."""
+    options, relations = task.options, relation_counterparts(schema, task.source, task.target)
+    source, target = graph.Side.of(task.source, relations.of_source), graph.Side.of(task.target, relations.of_target)
+    settled = np.concatenate([task.seeds.fixed, named])
+    graph.record(source, target, np.concatenate([settled, task.seeds.mentioned]))
+    for side, kb, mentioned, matched in zip(
+        (source, target), (task.source, task.target), unpack(task.seeds.mentioned), unpack(settled), strict=True
+    ):
+        side.taken[mentioned] = ~kb.described[mentioned]
+        side.taken[matched] = True
+    alpha = float(options.alpha) if options.method == "sigma" else 0.0
+    threshold = _THRESHOLD if options.threshold is None else float(options.threshold)
+    return greedy.Search(source, target, task.seeds.rejected, alpha, threshold, int(options.hub_limit))
+
+
+def _static_candidates(naming: Naming, score: static.StaticScore, limit: int) -> list[Ints]:
+    """S0 of section 3.2: names that share two words. A name of one word cannot, so for it one is enough."""
+    left = score.source_strings.words, naming.source.entities
+    right = score.target_strings.words, naming.target.entities
+    size = len(score.source_strings.word_weights)
+    commonness = np.bincount(left[0].items, minlength=size) * np.bincount(right[0].items, minlength=size)
+    return [
+        sharing_a_key(word_pair_keys(*left, commonness), word_pair_keys(*right, commonness), limit),
+        sharing_a_key(word_keys(*left, alone=True), word_keys(*right), limit),
+        sharing_a_key(word_keys(*left), word_keys(*right, alone=True), limit),
+    ]
+
+
+def _free(search: greedy.Search, pairs: Ints) -> Ints:
+    left, right = unpack(pairs)
+    return pairs[~(search.source.taken[left] | search.target.taken[right])]
+
+
+def _own_similarity(
+    task: Task, naming: Naming, similarity: Callable[[Entity, Entity], float]
+) -> Callable[[Ints], Floats]:
+    """The user's function over packed pairs. It is called once for each."""
+    source = cache(lambda entity: task.source.entity(entity, naming.source.of_entity(entity)))
+    target = cache(lambda entity: task.target.entity(entity, naming.target.of_entity(entity)))
+
+    @cache
+    def score(i: int, j: int) -> float:
+        value = similarity(source(i), target(j))
+        if not (isinstance(value, Real | np.bool_) and 0 <= value <= 1):
+            raise UsageError(f"similarity gave {value!r} for {source(i).iri} and {target(j).iri}. Return 0 to 1.")
+        return float(value)
+
+    return lambda pairs: np.fromiter(map(score, *(side.tolist() for side in unpack(pairs))), np.float64)
+
+
+def _why_none(candidates: int, threshold: float) -> str:
+    if candidates:
+        return f"None of {candidates:,} candidate pairs scored above {threshold}. Try a lower --threshold."
+    return (
+        "No two entities share a unique name, or two words of one. "
+        "Check the name properties with `linkforge schema`, or give --seeds."
+    )

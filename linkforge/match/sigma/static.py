@@ -1,0 +1,145 @@
+"""The static score of a pair: equations 5 and 6, and the similarity of properties."""
+
+from math import log10
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from linkforge.arrays import Floats, Ints, Ragged, column, holds
+from linkforge.compiled import inner, kernel
+from linkforge.kb.model import KnowledgeBase
+from linkforge.kb.names import Names
+from linkforge.kb.text import word_sets
+from linkforge.match.naming import Naming
+from linkforge.match.values import Values, comparable, value_similarity
+from linkforge.schema.resolve import Counterparts
+
+_PROPERTY_SMOOTHING = 2.0
+_COMPARED = 64
+"""The most names, and the most values of one property, that are compared for one entity."""
+
+
+class Strings(NamedTuple):
+    """One side's names. Entity e's are the rows `starts[e]:starts[e + 1]` of `words`."""
+
+    starts: Ints
+    words: Ragged
+    word_weights: Floats
+    name_weights: Floats
+
+
+class Properties(NamedTuple):
+    """One side's facts in aligned properties. Entity e's are at `starts[e]:starts[e + 1]`."""
+
+    starts: Ints
+    predicates: Ints
+    weights: Floats
+    values: Values
+    counterparts: Ragged
+
+
+class StaticScore(NamedTuple):
+    source_strings: Strings
+    target_strings: Strings
+    source_properties: Properties
+    target_properties: Properties
+    smoothing: float
+    beta: float
+
+
+def prepare(
+    source: KnowledgeBase, target: KnowledgeBase, naming: Naming, counterparts: Counterparts, beta: float
+) -> StaticScore:
+    (left_words, right_words), vocabulary = word_sets([naming.source.folded, naming.target.folded])
+    left, right = _weighted_facts(source, counterparts.of_source), _weighted_facts(target, counterparts.of_target)
+    values = comparable(source.literals, column(left, "literal"), target.literals, column(right, "literal"))
+    return StaticScore(
+        _strings(naming.source, left_words, len(vocabulary)),
+        _strings(naming.target, right_words, len(vocabulary)),
+        _properties(left, len(source), values[0], counterparts.of_source),
+        _properties(right, len(target), values[1], counterparts.of_target),
+        smoothing=log10(len(source)) + log10(len(target)),
+        beta=float(beta),
+    )
+
+
+def _strings(names: Names, words: Ragged, vocabulary_size: int) -> Strings:
+    """A word weighs log10(entities / entities with that word in a name)."""
+    entities = len(names.starts) - 1
+    holders = Ragged.of(words.items, names.entities[words.rows], vocabulary_size).lengths
+    weights = np.log10(entities / np.maximum(holders, 1))
+    totals = np.bincount(words.rows, weights[words.items], len(names.entities)).astype(np.float64)
+    return Strings(names.starts, words, weights, totals)
+
+
+def _weighted_facts(kb: KnowledgeBase, counterparts: Ragged) -> pl.DataFrame:
+    """A value weighs log10(entities with the property / entities with that value in it)."""
+    facts = kb.properties.where(counterparts.lengths[kb.properties.predicates] > 0)
+    table = pl.DataFrame({"entity": facts.subjects, "predicate": facts.predicates, "literal": facts.objects})
+    rarity = pl.col("entity").n_unique().over("predicate") / pl.len().over("predicate", "literal")
+    table = table.with_columns(weight=rarity.log10())
+    return table.filter(pl.int_range(pl.len()).over("entity", "predicate") < _COMPARED)
+
+
+def _properties(facts: pl.DataFrame, entities: int, values: Values, counterparts: Ragged) -> Properties:
+    starts = np.searchsorted(column(facts, "entity"), np.arange(entities + 1))
+    return Properties(starts, column(facts, "predicate"), column(facts, "weight"), values, counterparts)
+
+
+@kernel
+def static_scores(score: StaticScore, pairs: Ints) -> Floats:
+    """Equation 5, for each packed pair."""
+    scores = np.empty(len(pairs))
+    for row in range(len(pairs)):
+        i, j = pairs[row] >> 32, pairs[row] & 0xFFFFFFFF
+        string = _string_similarity(score.source_strings, i, score.target_strings, j, score.smoothing)
+        prop = _property_similarity(score.source_properties, i, score.target_properties, j)
+        scores[row] = (1 - score.beta) * string + score.beta * prop
+    return scores
+
+
+@inner
+def _string_similarity(source: Strings, i: int, target: Strings, j: int, smoothing: float) -> float:
+    """Equation 6, for the two names that agree best."""
+    best = 0.0
+    for one in range(source.starts[i], min(source.starts[i + 1], source.starts[i] + _COMPARED)):
+        for other in range(target.starts[j], min(target.starts[j + 1], target.starts[j] + _COMPARED)):
+            shared = _shared_weight(source, one, target, other)
+            if shared:
+                best = max(best, shared / (smoothing + source.name_weights[one] + target.name_weights[other]))
+    return best
+
+
+@inner
+def _shared_weight(source: Strings, one: int, target: Strings, other: int) -> float:
+    start, stop = target.words.starts[other], target.words.starts[other + 1]
+    shared = 0.0
+    for position in range(source.words.starts[one], source.words.starts[one + 1]):
+        word = source.words.items[position]
+        if holds(target.words.items, start, stop, word):
+            shared += source.word_weights[word] + target.word_weights[word]
+    return shared
+
+
+@inner
+def _property_similarity(source: Properties, i: int, target: Properties, j: int) -> float:
+    """A smoothed, weighted Jaccard index, in which each value counts as far as its best counterpart agrees."""
+    left_agreed, left_total = _agreement(source, i, target, j)
+    right_agreed, right_total = _agreement(target, j, source, i)
+    return (left_agreed + right_agreed) / (_PROPERTY_SMOOTHING + left_total + right_total)
+
+
+@inner
+def _agreement(here: Properties, entity: int, there: Properties, partner: int) -> tuple[float, float]:
+    agreed, total = 0.0, 0.0
+    for fact in range(here.starts[entity], here.starts[entity + 1]):
+        predicate = here.predicates[fact]
+        start, stop = here.counterparts.starts[predicate], here.counterparts.starts[predicate + 1]
+        best = 0.0
+        for other in range(there.starts[partner], there.starts[partner + 1]):
+            if holds(here.counterparts.items, start, stop, there.predicates[other]):
+                best = max(best, value_similarity(here.values, fact, there.values, other))
+        agreed += best * here.weights[fact]
+        total += here.weights[fact]
+    return agreed, total

@@ -1,0 +1,58 @@
+"""What every method is given, and what it gives back."""
+
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Protocol, cast
+
+import polars as pl
+
+from linkforge.arrays import Floats, Ints, unpack
+from linkforge.kb.model import KnowledgeBase
+from linkforge.match.seeds import Seeds
+from linkforge.options import Options
+from linkforge.schema.model import Schema
+from linkforge.work import Work
+
+_MODULES = {
+    "sigma": "linkforge.match.sigma.method",
+    "sigma-linear": "linkforge.match.sigma.method",
+    "exact": "linkforge.match.exact",
+}
+
+
+@dataclass(frozen=True)
+class Task:
+    source: KnowledgeBase
+    target: KnowledgeBase
+    seeds: Seeds
+    schema: Schema | None
+    """The user's, if they gave one."""
+    options: Options
+    work: Work
+
+
+@dataclass(frozen=True)
+class Matches:
+    table: pl.DataFrame
+    """What the method found beyond the task's seeds, as made by `match_table`."""
+    schema: Schema
+    """What it worked with."""
+    why_none: str
+    """The likely reason, should there be no links."""
+
+
+class Method(Protocol):
+    """A module with this function is a method."""
+
+    def match(self, task: Task) -> Matches: ...
+
+
+def method_named(name: str) -> Method:
+    return cast(Method, import_module(_MODULES[name]))
+
+
+def match_table(pairs: Ints, confidence: Floats | float, origin: str, **evidence: Ints | Floats) -> pl.DataFrame:
+    """A row for each pair. `origin` says how they were found, and each `evidence` is one more column."""
+    source, target = unpack(pairs)
+    table = pl.DataFrame({"source": source, "target": target})
+    return table.with_columns(confidence=pl.lit(confidence).cast(pl.Float64), origin=pl.lit(origin), **evidence)

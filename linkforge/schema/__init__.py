@@ -1,0 +1,1 @@
+"""Which predicates of two datasets correspond: learned from links, or given by the user."""

@@ -1,0 +1,104 @@
+"""Corresponding predicates, learned from pairs of entities that are known to be the same."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import polars as pl
+
+from linkforge.arrays import NONE, Ints, column, pack, unpack
+from linkforge.kb.literals import NO_DATE
+from linkforge.kb.model import Facts, KnowledgeBase
+from linkforge.schema.model import Correspondence
+
+_MIN_AGREEMENT = 0.2
+"""The share of a predicate's checkable facts that its counterpart must confirm."""
+_DOUBT = 1
+"""Added to the checkable facts, so that one lucky agreement counts for less than many."""
+_SAMPLE = 50_000
+"""Pairs to learn from. A predicate that none of so many has is too rare to matter."""
+_MAX_PARALLEL = 16
+"""Predicates that may join one entity to one object. More say nothing of any, and would cost their square."""
+
+
+def learn_correspondences(source: KnowledgeBase, target: KnowledgeBase, pairs: Ints) -> list[Correspondence]:
+    """The relationships and properties on which the one-to-one `pairs` agree, and those with the same IRI."""
+    sample = pairs[:: 1 + len(pairs) // _SAMPLE]
+    neighbours = _likely_neighbours(source, target, sample, pairs)
+    sample, pairs = np.concatenate([sample, neighbours]), np.concatenate([pairs, neighbours])
+    found = [*_relationships(source, target, sample, pairs), *_properties(source, target, sample)]
+    best_first = sorted([*found, *_shared_terms(source, target)], key=lambda one: -one.confidence)
+    once = {(one.kind, one.source, one.target, one.inverse): one for one in reversed(best_first)}
+    return sorted(once.values(), key=lambda one: (one.kind, -one.confidence, one.source, one.target, one.inverse))
+
+
+def _relationships(source: KnowledgeBase, target: KnowledgeBase, sample: Ints, pairs: Ints) -> Iterator[Correspondence]:
+    """A fact is checkable when both its ends are paired, and confirmed when their partners are joined too."""
+    sides = []
+    for kb, sampled, paired in zip((source, target), unpack(sample), unpack(pairs), strict=True):
+        pair_of = np.full(len(kb), NONE, np.int32)
+        pair_of[paired] = np.arange(len(paired))
+        facts = kb.relationships.about(sampled)
+        sides.append(facts.with_columns(object=pair_of[column(facts, "object")]).filter(pl.col("object") != NONE))
+    for one, other, agreement in _agreements(*sides):
+        iris = source.relationship_iris[one // 2], target.relationship_iris[other // 2]
+        yield Correspondence(*iris, agreement, "relationship", inverse=one % 2 != other % 2)
+
+
+def _properties(source: KnowledgeBase, target: KnowledgeBase, sample: Ints) -> Iterator[Correspondence]:
+    sides = (_values(kb, entities) for kb, entities in zip((source, target), unpack(sample), strict=True))
+    for one, other, agreement in _agreements(*sides):
+        yield Correspondence(source.property_iris[one], target.property_iris[other], agreement, "property")
+
+
+def _shared_terms(source: KnowledgeBase, target: KnowledgeBase) -> Iterator[Correspondence]:
+    for iri in set(source.relationship_iris) & set(target.relationship_iris):
+        yield Correspondence(iri, iri, kind="relationship")
+    for iri in set(source.property_iris) & set(target.property_iris):
+        yield Correspondence(iri, iri, kind="property")
+
+
+def _agreements(left: pl.DataFrame, right: pl.DataFrame) -> Iterator[tuple[int, int, float]]:
+    """Pairs of predicates that give the same rows the same objects, with the share of the rarer one that does."""
+    left, right = (side.unique().filter(pl.len().over("row", "object") <= _MAX_PARALLEL) for side in (left, right))
+    both = left.join(right, on=["row", "object"]).group_by("predicate", "predicate_right").len("confirmed")
+    both = both.join(left.group_by("predicate").len("left"), on="predicate")
+    both = both.join(right.group_by("predicate").len("right"), left_on="predicate_right", right_on="predicate")
+    agreement = pl.col("confirmed") / (pl.min_horizontal("left", "right") + _DOUBT)
+    both = both.select("predicate", "predicate_right", agreement=agreement.round(4))
+    return both.filter(pl.col("agreement") >= _MIN_AGREEMENT).iter_rows()
+
+
+def _values(kb: KnowledgeBase, entities: Ints) -> pl.DataFrame:
+    """The entities' property facts, each object as a key that is equal when the values roughly are."""
+    facts = kb.properties.about(entities)
+    literals = column(facts, "object")
+    date, number = pl.lit(kb.literals.date[literals]), pl.lit(kb.literals.number[literals])
+    key = (
+        pl.when(date != NO_DATE)
+        .then((date // 10_000).cast(pl.Float64).cast(pl.String))
+        .when(number.is_not_nan())
+        .then(number.round_sig_figs(4).cast(pl.String))
+        .otherwise(kb.literals.folded.gather(literals).str.replace_all(" ", "", literal=True))
+    )
+    return facts.with_columns(object=key)
+
+
+def _likely_neighbours(source: KnowledgeBase, target: KnowledgeBase, sample: Ints, pairs: Ints) -> Ints:
+    """Unpaired neighbours of a pair that share a value with each other alone.
+
+    An address or a location has no name, so it is never a seed, and no fact that leads to it could be checked.
+    """
+    sides = []
+    for kb, sampled, paired in zip((source, target), unpack(sample), unpack(pairs), strict=True):
+        free = _sole_neighbours(kb.relationships, sampled).filter(~pl.col("object").is_in(pl.Series(paired).implode()))
+        values = _values(kb, column(free, "object"))
+        owners = free[values["row"]].select("row", neighbour="object").with_columns(key=values["object"])
+        sides.append(owners.unique().filter(pl.len().over("row", "key") == 1))
+    found = sides[0].join(sides[1], on=["row", "key"]).select("neighbour", "neighbour_right").unique()
+    found = found.filter(pl.col("neighbour").is_unique() & pl.col("neighbour_right").is_unique())
+    return np.sort(pack(column(found, "neighbour"), column(found, "neighbour_right")))
+
+
+def _sole_neighbours(facts: Facts, entities: Ints) -> pl.DataFrame:
+    """The facts that are an entity's only one in their relation, to an object that has no other such subject."""
+    return facts.about(entities).filter(pl.len().over("row", "predicate") == 1).filter(pl.col("object").is_unique())

@@ -1,0 +1,33 @@
+"""A schema mapping, in IRIs."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from linkforge.kb.names import NameForm
+
+Kind = Literal["relationship", "property", "class"]
+
+
+@dataclass(frozen=True)
+class Correspondence:
+    """A term of the source's vocabulary and the target's term for the same thing."""
+
+    source: str
+    target: str
+    confidence: float = 1.0
+    kind: Kind | None = None
+    """None leaves it to the data, where a predicate may serve as both a relationship and a property."""
+    inverse: bool = False
+    """The two relationships run in opposite directions."""
+
+
+@dataclass(frozen=True)
+class Schema:
+    """What corresponds between two datasets, and where each keeps its names.
+
+    Each name is a tuple of property IRIs whose values are joined. A side with none has them found.
+    """
+
+    correspondences: tuple[Correspondence, ...] = ()
+    source_names: tuple[NameForm, ...] = ()
+    target_names: tuple[NameForm, ...] = ()

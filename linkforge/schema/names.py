@@ -1,0 +1,142 @@
+"""Which properties hold names.
+
+A property's own name is the first clue: `label`, `title`, `surname`. Its values are the second, and the only
+one where properties are called `P1476`: names are short, made of letters, mostly distinct, and turn up in
+the other dataset.
+"""
+
+import re
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from linkforge.arrays import Ints, distinct
+from linkforge.kb.model import KnowledgeBase
+from linkforge.kb.names import NameForm
+
+_PREFIX = r"(?:[a-z]\d+)?(?:has)?"
+_CERTAIN = re.compile(
+    _PREFIX + r"(?:pref|preferred|alt|alternate|alternative|hidden|full|official|original)?(?:name|label|title)"
+)
+_LIKELY = re.compile(r".*(?:name|label|title).*")
+_GIVEN_NAME = re.compile(_PREFIX + r"(?:given|first|fore)name")
+_SURNAME = re.compile(_PREFIX + r"(?:family|last|sur)name")
+
+_LONGEST_NAME = 20
+"""Mean words in a value. The titles of papers have about ten, and abstracts fifty or more."""
+_ONE_WORD = 1.3
+"""Mean words in a value, under which a property may hold only a part of each name."""
+
+
+class _Hint(IntEnum):
+    NONE = 0
+    LIKELY = 1
+    CERTAIN = 2
+
+
+class _Field(NamedTuple):
+    """A property, or several that make a name together, with what its values look like."""
+
+    form: NameForm
+    hint: _Hint
+    subjects: Ints
+    values: int
+    distinct: int
+    words: float
+    letters: float
+    """The mean share of letters in a value."""
+    familiar: float
+    """The share of the values that the other dataset has too."""
+
+    @property
+    def merit(self) -> float:
+        return self.distinct * self.letters * (0.1 + self.familiar)
+
+    @property
+    def is_plausible(self) -> bool:
+        if self.hint == _Hint.CERTAIN:
+            return True
+        # A category repeats a few values. Even the commonest names grow in number with the data.
+        return self.letters > 0.5 and self.words <= _LONGEST_NAME and self.distinct**2 >= self.values
+
+
+def find_name_forms(kb: KnowledgeBase, other: KnowledgeBase) -> tuple[NameForm, ...]:
+    """The best fields first, each kept if it names new entities, or is surely another name for the same."""
+    fields = sorted(_fields(kb, other), key=lambda field: (-field.hint, -field.merit))
+    fields = [field for field in _with_personal_names(fields) if field.is_plausible]
+    named = np.zeros(len(kb), np.bool_)
+    forms: list[NameForm] = []
+    for field in fields:
+        is_alias = field.hint == _Hint.CERTAIN and 2 * field.distinct >= field.values
+        if is_alias or named[field.subjects].mean() < 0.5:
+            forms.append(_completed(field, fields))
+            named[field.subjects] = True
+    return tuple(forms)
+
+
+def _fields(kb: KnowledgeBase, other: KnowledgeBase) -> list[_Field]:
+    folded = kb.literals.folded
+    spaces = folded.str.count_matches(" ", literal=True)
+    length = folded.str.len_chars() - spaces
+    traits = pl.DataFrame(
+        {
+            "words": spaces + 1,
+            "letters": (length - folded.str.count_matches("[0-9]")) / length.clip(lower_bound=1),
+            "familiar": folded.is_in(other.literals.folded.implode()),
+            "address": kb.literals.text.str.contains(r"^[a-z]+://\S*$"),
+        }
+    )
+    facts = kb.properties
+    table = traits[facts.objects].with_columns(
+        predicate=facts.predicates, subject=facts.subjects, literal=facts.objects
+    )
+    groups = table.filter(~pl.col("address")).group_by("predicate")
+    summary = groups.agg(
+        pl.col("subject").unique(),
+        pl.len(),
+        pl.col("literal").n_unique(),
+        pl.col("words", "letters", "familiar").mean(),
+    )
+    summary = summary.sort("predicate")
+    return [
+        _Field((kb.property_iris[p],), _hint(kb.property_iris[p]), subjects.to_numpy(), *rest)
+        for (p, *rest), subjects in zip(summary.drop("subject").iter_rows(), summary["subject"], strict=True)
+    ]
+
+
+def _local_name(iri: str) -> str:
+    return re.sub(r"[^a-z0-9]", "", re.split(r"[/#:.]", iri)[-1].lower())
+
+
+def _hint(iri: str) -> _Hint:
+    name = _local_name(iri)
+    return _Hint.CERTAIN if _CERTAIN.fullmatch(name) else _Hint.LIKELY if _LIKELY.match(name) else _Hint.NONE
+
+
+def _with_personal_names(fields: list[_Field]) -> list[_Field]:
+    """Where there are given names and surnames, they make one name, which comes first."""
+    given, surname = (
+        next((field for field in fields if pattern.fullmatch(_local_name(field.form[0]))), None)
+        for pattern in (_GIVEN_NAME, _SURNAME)
+    )
+    if given is None or surname is None:
+        return fields
+    subjects = distinct(np.concatenate([given.subjects, surname.subjects]))
+    whole = surname._replace(form=given.form + surname.form, hint=_Hint.CERTAIN, subjects=subjects)
+    return [whole, *(field for field in fields if field is not given and field is not surname)]
+
+
+def _completed(field: _Field, fields: list[_Field]) -> NameForm:
+    """With no hint to go by, one word that repeats is taken for a surname, and joined by the next such word."""
+    if field.hint == _Hint.NONE and field.words < _ONE_WORD and field.distinct < field.values:
+        for other in fields:
+            if other is not field and other.words < _ONE_WORD and _share_subjects(field, other):
+                return other.form + field.form
+    return field.form
+
+
+def _share_subjects(one: _Field, other: _Field) -> bool:
+    shared = len(np.intersect1d(one.subjects, other.subjects, assume_unique=True))
+    return 2 * shared > max(len(one.subjects), len(other.subjects))
