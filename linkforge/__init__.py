@@ -1,0 +1,55 @@
+"""Find the owl:sameAs links between two RDF datasets.
+
+The names in `__all__` are the public API. Every submodule is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from linkforge.errors import InputError, LinkforgeError, OutputError, UsageError
+from linkforge.version import __version__
+
+if TYPE_CHECKING:
+    from linkforge.api import (
+        Correspondence,
+        Entity,
+        Link,
+        Linkset,
+        Schema,
+        Scores,
+        evaluate,
+        learn_schema,
+        link,
+        read_links,
+        write_schema,
+    )
+
+__all__ = [
+    "Correspondence",
+    "Entity",
+    "InputError",
+    "Link",
+    "LinkforgeError",
+    "Linkset",
+    "OutputError",
+    "Schema",
+    "Scores",
+    "UsageError",
+    "__version__",
+    "evaluate",
+    "learn_schema",
+    "link",
+    "read_links",
+    "write_schema",
+]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        # The API imports polars and numba, which take a second that `--help` should not wait for.
+        if name in __all__:
+            return getattr(import_module("linkforge.api"), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return list(__all__)

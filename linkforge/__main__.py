@@ -1,0 +1,5 @@
+"""`python -m linkforge` is the `linkforge` command."""
+
+from linkforge.cli import main
+
+main()

@@ -1,0 +1,134 @@
+"""The public functions: the only place that joins the stages."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from linkforge.arrays import column, unpack
+from linkforge.assess.scores import Scores
+from linkforge.errors import UsageError
+from linkforge.kb.build import build
+from linkforge.kb.model import Entity, KnowledgeBase
+from linkforge.links import output, schema_file
+from linkforge.linkset import FilePath, Link, Links, Linkset, Run, SourceSummary, accepted, name_of, stated
+from linkforge.match.naming import Naming
+from linkforge.match.seeds import Seeds
+from linkforge.match.task import Matches, Task, match_table, method_named
+from linkforge.options import Options
+from linkforge.read.sources import Reader, Source, reader_for
+from linkforge.schema import resolve
+from linkforge.schema.model import Correspondence, Schema
+from linkforge.work import Progress, on_threads
+
+__all__ = [
+    "Correspondence",
+    "Entity",
+    "Link",
+    "Linkset",
+    "Schema",
+    "Scores",
+    "evaluate",
+    "learn_schema",
+    "link",
+    "read_links",
+    "write_schema",
+]
+
+_CONFIDENCE_DECIMALS = 6
+
+
+def link(source: Source, target: Source, *, progress: Progress | None = None, **options: Any) -> Linkset:
+    """Find the entities that two datasets have in common.
+
+    Each dataset is a file's path, a `pyoxigraph.Store` or an `rdflib.Graph`. The options are the command
+    line's, with underscores, and `similarity`: docs/usage.md lists them. `progress` is called with a stage's
+    name, the amount done, and the total or None.
+    """
+    chosen = Options.of(**options)
+    readers = reader_for(source), reader_for(target)
+    with _task(*readers, chosen, progress) as task:
+        matches = _without_entities(task) or method_named(chosen.method).match(task)
+    links = _published(task, matches)
+    summaries = _summary(readers[0], task.source), _summary(readers[1], task.target)
+    return Linkset(links, Run(chosen.method, *summaries, matches.schema, tuple(_notes(task, matches, links))))
+
+
+def learn_schema(
+    source: Source, target: Source, *, seeds: Links | None = None, progress: Progress | None = None
+) -> Schema:
+    """The name properties of two datasets, and the predicates that correspond between them."""
+    with _task(reader_for(source), reader_for(target), Options.of(seeds=seeds), progress) as task:
+        return Naming.of(task).whole_schema(task)
+
+
+def write_schema(schema: Schema, path: FilePath) -> None:
+    """Save a schema as an Alignment file, to edit and pass back as `schema`."""
+    output.replace({Path(path): schema_file.write(schema)})
+
+
+def read_links(path: FilePath) -> Linkset:
+    """The links in a file of any format that linkforge writes."""
+    return Linkset(accepted(path, "links"))
+
+
+def evaluate(links: Links, reference: Links, *, partial: bool = False) -> Scores:
+    """Score links against a reference. Each is a file, a `Linkset`, or pairs of IRIs."""
+    return Linkset(accepted(links, "links")).evaluate(reference, partial=partial)
+
+
+@contextmanager
+def _task(source: Reader, target: Reader, options: Options, progress: Progress | None) -> Iterator[Task]:
+    """The small files are read first, so that a fault in one does not wait for the large ones."""
+    pairs = stated(() if options.seeds is None else options.seeds, "seeds")
+    schema = _given_schema(options.schema)
+    with on_threads(options.threads, progress) as work:
+        left, right = (build(reader.batches(work), reader.name, work) for reader in (source, target))
+        seeds = Seeds.of(left, right, pairs, name_of(options.seeds, "seeds"))
+        if schema is not None:
+            schema = resolve.checked(schema, left, right, name_of(options.schema, "schema"))
+        yield Task(left, right, seeds, schema, options, work)
+
+
+def _given_schema(schema: object) -> Schema | None:
+    if schema is None or isinstance(schema, Schema):
+        return schema
+    if isinstance(schema, str | os.PathLike):
+        return schema_file.read(Path(schema))
+    raise UsageError(f"schema must be a path or a linkforge.Schema, not {schema!r}.")
+
+
+def _without_entities(task: Task) -> Matches | None:
+    for side, kb in (("source", task.source), ("target", task.target)):
+        if not len(kb):
+            reason = f"The {side} describes only classes and properties. Give the file that has the instances."
+            return Matches(match_table(np.empty(0, np.int64), 1.0, "match"), Schema(), reason)
+    return None
+
+
+def _published(task: Task, matches: Matches) -> pl.DataFrame:
+    """The seeds and matches by IRI. Blank nodes, and IRIs that both sides merely mention, are left out."""
+    identical = task.seeds.identical[task.source.described[unpack(task.seeds.identical)[0]]]
+    seeds = match_table(task.seeds.given, 1.0, "seed"), match_table(identical, 1.0, "iri")
+    links = pl.concat([*seeds, matches.table], how="diagonal")
+    return links.with_columns(
+        pl.col("confidence").round(_CONFIDENCE_DECIMALS),
+        source=task.source.iris.gather(column(links, "source")),
+        target=task.target.iris.gather(column(links, "target")),
+    ).drop_nulls(["source", "target"])
+
+
+def _summary(reader: Reader, kb: KnowledgeBase) -> SourceSummary:
+    return SourceSummary(reader.name, reader.location, kb.triples, len(kb))
+
+
+def _notes(task: Task, matches: Matches, links: pl.DataFrame) -> Iterator[str]:
+    if task.seeds.unknown:
+        yield f"Seeds left out because the data lacks one of their IRIs: {task.seeds.unknown:,}."
+    if not len(links):
+        blank = "Only blank nodes matched, and a link needs two IRIs. Give the entities IRIs."
+        yield blank if len(matches.table) else matches.why_none

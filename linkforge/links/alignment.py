@@ -1,0 +1,152 @@
+"""The Alignment API format.
+
+MELT reads it as plain XML, not as RDF, so the layout is fixed: the prefix is `rdf`, there is no
+`rdf:Description`, and nothing surrounds the `=`. Published files keep to few rules, so reading matches local names.
+"""
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from xml.parsers import expat
+
+import polars as pl
+
+from linkforge.errors import InputError
+from linkforge.links import table
+from linkforge.read import markup
+from linkforge.vocabulary import RDF, XSD
+
+NAMESPACE = "http://knowledgeweb.semanticweb.org/heterogeneity/alignment#"
+EXTENSIONS = "urn:linkforge:alignment:"
+
+EQUAL = ("=", "equivalence", "equivrelation")
+DIFFERENT = ("!=", "%", "<>")
+
+_ESCAPES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"}
+
+
+@dataclass
+class Cell:
+    line: int
+    parts: dict[str, str] = field(default_factory=dict)
+    """The text or resource of each element inside it, by local name."""
+
+    @property
+    def relation(self) -> str:
+        """In lower case, and without the package that the Alignment API's own class names have."""
+        return self.parts.get("relation", "").rpartition(".")[2].lower() or "="
+
+
+@dataclass
+class Document:
+    cells: list[Cell] = field(default_factory=list)
+    extensions: list[tuple[str, str]] = field(default_factory=list)
+    """Our own elements outside the cells, by local name."""
+
+
+def write(links: pl.DataFrame, header: table.Header) -> Iterator[bytes]:
+    one_to_one = links["source"].is_unique().all() and links["target"].is_unique().all()
+    yield opening(header, "??" if one_to_one else "**")
+    yield from cells(links, relation=pl.lit("="), extension=pl.lit(""))
+    yield CLOSING
+
+
+def opening(header: table.Header, arity: str, extensions: Iterable[str] = ()) -> bytes:
+    ontologies = [
+        f'<onto{side}><Ontology rdf:about="{escape(iri)}"><location>{escape(iri)}</location></Ontology></onto{side}>'
+        for side, iri in enumerate(
+            (header.source or "urn:linkforge:source", header.target or "urn:linkforge:target"), 1
+        )
+    ]
+    body = ["<xml>yes</xml>", "<level>0</level>", f"<type>{arity}</type>", *ontologies, *extensions]
+    return (
+        '<?xml version="1.0" encoding="utf-8"?>\n'
+        f'<rdf:RDF xmlns="{NAMESPACE}"\n  xmlns:rdf="{RDF}"\n  xmlns:linkforge="{EXTENSIONS}">\n'
+        "<Alignment>\n" + "".join(f"  {line}\n" for line in body)
+    ).encode()
+
+
+CLOSING = b"</Alignment>\n</rdf:RDF>\n"
+
+
+def cells(links: pl.DataFrame, relation: pl.Expr, extension: pl.Expr) -> Iterable[bytes]:
+    cell = pl.format(
+        "  <map>\n    <Cell>\n"
+        '      <entity1 rdf:resource="{}"/>\n'
+        '      <entity2 rdf:resource="{}"/>\n'
+        "      <relation>{}</relation>\n"
+        f'      <measure rdf:datatype="{XSD}float">{{}}</measure>\n'
+        "{}    </Cell>\n  </map>\n",
+        pl.col("source").str.replace_many(_ESCAPES),
+        pl.col("target").str.replace_many(_ESCAPES),
+        relation,
+        pl.col("confidence").clip(0, 1),
+        extension,
+    )
+    return table.lines(links, cell)
+
+
+def escape(text: str) -> str:
+    return text.translate(str.maketrans(_ESCAPES))
+
+
+def statements(document: Document, name: str) -> pl.DataFrame:
+    """The cells that say "same" or "different". Those that say "narrower" and the like are no links."""
+    return table.stated(
+        (*ends(cell, name), confidence(cell, name), cell.relation in EQUAL)
+        for cell in document.cells
+        if cell.relation in EQUAL + DIFFERENT
+    )
+
+
+def ends(cell: Cell, name: str) -> tuple[str, str]:
+    place = f"{name}, line {cell.line}"
+    for end in ("entity1", "entity2"):
+        if not cell.parts.get(end):
+            raise InputError(f"{place}: the Cell has no {end}. Give it one, with an rdf:resource.")
+    return table.parse_iri(cell.parts["entity1"], place), table.parse_iri(cell.parts["entity2"], place)
+
+
+def confidence(cell: Cell, name: str) -> float:
+    return table.parse_confidence(cell.parts.get("measure", ""), f"{name}, line {cell.line}")
+
+
+def parse(blocks: Iterable[bytes], name: str) -> Document | None:
+    """The alignment in an XML file, or None if the file holds something else."""
+    parser = expat.ParserCreate(namespace_separator=" ")
+    handler = _Handler(parser)
+    deque(markup.feed(parser, blocks, name), maxlen=0)
+    return handler.document if handler.is_alignment else None
+
+
+class _Handler:
+    def __init__(self, parser: expat.XMLParserType) -> None:
+        self.document = Document()
+        self.is_alignment = False
+        self._parser = parser
+        self._cell: Cell | None = None
+        self._text: list[str] = []
+        self._resource = ""
+        parser.StartElementHandler = self._start
+        parser.EndElementHandler = self._end
+        parser.CharacterDataHandler = self._text.append
+
+    def _start(self, element: str, attributes: dict[str, str]) -> None:
+        local = element.rpartition(" ")[2]
+        self.is_alignment |= local in ("Alignment", "Cell")
+        if local == "Cell":
+            self._cell = Cell(self._parser.CurrentLineNumber)
+            self.document.cells.append(self._cell)
+        self._text.clear()
+        # An end may be named by its own `rdf:resource`, or by the `rdf:about` of the element inside it.
+        self._resource = next((iri for key, iri in attributes.items() if key.endswith(("resource", "about"))), "")
+
+    def _end(self, element: str) -> None:
+        namespace, _, local = element.rpartition(" ")
+        value = self._resource or "".join(self._text).strip()
+        if local == "Cell":
+            self._cell = None
+        elif self._cell:
+            self._cell.parts[local] = value
+        elif namespace == EXTENSIONS:
+            self.document.extensions.append((local, value))

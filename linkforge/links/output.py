@@ -1,0 +1,69 @@
+"""Files are replaced whole or not at all."""
+
+import gzip
+import os
+import secrets
+import shutil
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+from linkforge.errors import OutputError
+
+
+def check_writable(path: Path) -> None:
+    """Fail now, and not after the work is done."""
+    with _draft(path):
+        pass
+
+
+def replace(contents: Mapping[Path, Iterable[bytes]]) -> None:
+    """Write each file, gzipped if its name says so. None is replaced until all are written."""
+    with ExitStack() as stack:
+        drafts = {path: stack.enter_context(_draft(path)) for path in contents}
+        for path, draft in drafts.items():
+            with _explained(path):
+                _fill(draft, contents[path], compress=path.suffix.lower() == ".gz")
+        for path, draft in drafts.items():
+            with _explained(path):
+                if path.exists():
+                    shutil.copymode(path, draft)
+                draft.replace(path.resolve())
+
+
+@contextmanager
+def _draft(path: Path) -> Iterator[Path]:
+    """An empty file beside the one that `path` leads to, removed afterwards unless it was moved."""
+    with _explained(path):
+        if path.exists() and not path.is_file():
+            raise OutputError(f"{path}: is not an ordinary file. Name a file to write.")
+        if path.exists() and not os.access(path, os.W_OK):
+            raise OutputError(f"{path}: is read-only. Choose another file.")
+        if not path.parent.is_dir():
+            raise OutputError(f"{path}: there is no folder {path.parent}. Make it first.")
+        draft = path.resolve().with_name(f".linkforge-{secrets.token_hex(6)}.part")
+        draft.touch(exist_ok=False)
+    try:
+        yield draft
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _fill(draft: Path, blocks: Iterable[bytes], *, compress: bool) -> None:
+    with draft.open("wb") as file:
+        if compress:
+            # With no name and no time in the header, the same links are the same bytes.
+            with gzip.GzipFile(filename="", mode="wb", fileobj=file, compresslevel=6, mtime=0) as packed:
+                packed.writelines(blocks)
+        else:
+            file.writelines(blocks)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+@contextmanager
+def _explained(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise OutputError(f"{path}: cannot be written: {error.strerror}. Choose another place.") from None

@@ -1,0 +1,67 @@
+"""A schema as an Alignment file that people can edit. docs/formats.md describes it."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import cast, get_args
+
+import polars as pl
+
+from linkforge.errors import InputError
+from linkforge.links import alignment, table
+from linkforge.read import streams, syntax
+from linkforge.schema.model import Correspondence, Kind, Schema
+
+VERSION = "1"
+
+_INVERSE = "inverse"
+_NAME_ELEMENTS = ("sourceName", "targetName")
+_GUIDE = (
+    "<!-- Edit this file, and pass it back as the schema of a run.",
+    "     Each sourceName and targetName is a property that holds names, or several whose values are joined.",
+    '     Each Cell pairs two predicates: "=" if they run the same way, "inverse" if not. -->',
+)
+
+
+def write(schema: Schema) -> Iterator[bytes]:
+    names = [
+        f"<linkforge:{element}>{alignment.escape(' '.join(form))}</linkforge:{element}>"
+        for element, forms in zip(_NAME_ELEMENTS, (schema.source_names, schema.target_names), strict=True)
+        for form in forms
+    ]
+    version = f"<linkforge:schemaVersion>{VERSION}</linkforge:schemaVersion>"
+    yield alignment.opening(table.Header(), "**", [version, *_GUIDE, *names])
+    if schema.correspondences:
+        cells = pl.DataFrame([vars(one) for one in schema.correspondences], schema_overrides={"kind": pl.String})
+        relation = pl.when("inverse").then(pl.lit(_INVERSE)).otherwise(pl.lit("="))
+        kind = pl.format("      <linkforge:kind>{}</linkforge:kind>\n", "kind").fill_null("")
+        yield from alignment.cells(cells, relation, kind)
+    yield alignment.CLOSING
+
+
+def read(path: Path) -> Schema:
+    head, blocks = streams.peek(streams.read_blocks(path))
+    document = alignment.parse(blocks, str(path)) if syntax.is_xml(head) else None
+    if document is None:
+        raise InputError(f"{path}: is not an Alignment file. `linkforge schema` writes one to start from.")
+    for element, value in document.extensions:
+        if element == "schemaVersion" and value != VERSION:
+            raise InputError(f"{path}: is a schema of version {value}, not {VERSION}. Upgrade linkforge.")
+        if element not in ("schemaVersion", *_NAME_ELEMENTS):
+            raise InputError(f"{path}: has the unknown element {element}. Use sourceName or targetName.")
+    source_names, target_names = (
+        tuple(tuple(value.split()) for element, value in document.extensions if element == wanted and value)
+        for wanted in _NAME_ELEMENTS
+    )
+    cells = (cell for cell in document.cells if cell.relation not in alignment.DIFFERENT)
+    return Schema(tuple(_correspondence(cell, str(path)) for cell in cells), source_names, target_names)
+
+
+def _correspondence(cell: alignment.Cell, name: str) -> Correspondence:
+    """A narrower or broader predicate is as good a guide to compatible neighbours as an equal one."""
+    kind = cell.parts.get("kind")
+    if cell.relation not in (*alignment.EQUAL, "<", ">", _INVERSE):
+        raise InputError(f"{name}, line {cell.line}: the relation {cell.relation!r} is unknown. Use = or inverse.")
+    if kind not in (None, *get_args(Kind)):
+        raise InputError(f"{name}, line {cell.line}: the kind is one of {', '.join(get_args(Kind))}, not {kind!r}.")
+    confidence = alignment.confidence(cell, name)
+    return Correspondence(*alignment.ends(cell, name), confidence, cast(Kind | None, kind), cell.relation == _INVERSE)
