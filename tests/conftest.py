@@ -1,0 +1,30 @@
+import hashlib
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+ROOT = Path(__file__).parent.parent
+
+settings.register_profile("seeded", derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
+settings.load_profile("seeded")
+
+
+def kernel_fingerprint():
+    """Numba recompiles a kernel when its own file changes, but not when one that it calls does."""
+    sources = (path.read_bytes() for path in sorted((ROOT / "linkforge").rglob("*.py")))
+    return hashlib.sha256(b"".join(code for code in sources if b"linkforge.compiled" in code)).hexdigest()[:16]
+
+
+os.environ["NUMBA_CACHE_DIR"] = str(ROOT / ".numba_cache" / kernel_fingerprint())
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write(name, content):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return write

@@ -1,0 +1,75 @@
+import runpy
+import subprocess
+import sys
+
+import pytest
+
+import linkforge
+from tests.support import ARCHIVE, GUIDE, REFERENCE, ROOT, link
+
+
+def test_every_public_name_exists():
+    assert all(getattr(linkforge, name) for name in linkforge.__all__)
+    assert not hasattr(linkforge, "Options")
+
+
+def test_help_waits_for_no_heavy_library():
+    code = "import sys, linkforge.cli; print({'numba', 'numpy', 'polars', 'rdflib'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
+def test_the_library_prints_nothing_and_reports_progress(capfd):
+    stages = []
+    links = linkforge.link(ARCHIVE, GUIDE, progress=lambda stage, done, total: stages.append((stage, done, total)))
+    assert ("Reading guide.nt", GUIDE.stat().st_size, GUIDE.stat().st_size) in stages
+    assert repr(links) == "<Linkset of 16 links>"
+    assert linkforge.evaluate(links, REFERENCE).f1 == 1
+    assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"treshold": 0.5}, "Did you mean threshold"),
+        ({"method": "sigam"}, "Did you mean sigma"),
+        ({"threshold": 1.5}, "from 0 to 1"),
+        ({"threshold": float("nan")}, "from 0 to 1"),
+        ({"threads": 0.5}, "a whole number of at least 1"),
+        ({"method": "exact", "threshold": 0.5}, "exact has no threshold"),
+        ({"method": "sigma-linear", "alpha": 0.5}, "sigma-linear has no alpha"),
+        ({"method": "sigma", "similarity": 3}, "must be a function"),
+        ({"method": "sigma", "similarity": max, "beta": 0}, "which yours replaces"),
+        ({"seeds": 3}, "must be a path or pairs"),
+        ({"schema": 3}, "must be a path or a linkforge.Schema"),
+    ],
+)
+def test_bad_options(options, message):
+    with pytest.raises(linkforge.UsageError, match=message):
+        linkforge.link(ARCHIVE, GUIDE, **options)
+
+
+def test_an_unknown_kind_of_source():
+    with pytest.raises(linkforge.UsageError, match="not list"):
+        linkforge.link([], GUIDE)
+
+
+@pytest.mark.parametrize(
+    ("source", "target", "reason"),
+    [
+        (":x :knows :y .", ':x :name "Ann" .', "No property of the source looks like a name"),
+        (':x :name "Ann" .', ':Person a owl:Class ; rdfs:label "Ann" .', "target describes only classes"),
+        (':x :name "Ann Lee" .', ':x :name "Bo Ek" .', "No two entities share"),
+        (':x :name "Ann Lee Ek" .', ':x :name "Ann Lee Oz" .', "lower --threshold"),
+        ('[] :name "Ann Lee" .', ':x :name "Ann Lee" .', "Only blank nodes"),
+    ],
+)
+def test_no_links_come_with_a_reason(source, target, reason):
+    links = link(source, target, method="sigma")
+    assert not links
+    assert reason in links.notes[-1]
+
+
+@pytest.mark.parametrize("example", sorted((ROOT / "examples").glob("*.py")), ids=lambda path: path.name)
+def test_examples(example, capsys):
+    runpy.run_path(str(example), run_name="__main__")
+    assert "F1 100%" in capsys.readouterr().out
