@@ -111,15 +111,17 @@ def _without_entities(task: Task) -> Matches | None:
 
 
 def _published(task: Task, matches: Matches) -> pl.DataFrame:
-    """The seeds and matches by IRI. Blank nodes, and IRIs that both sides merely mention, are left out."""
+    """The seeds and matches by IRI, less those that served only as evidence."""
     identical = task.seeds.identical[task.source.described[unpack(task.seeds.identical)[0]]]
     seeds = match_table(task.seeds.given, 1.0, "seed"), match_table(identical, 1.0, "iri")
-    links = pl.concat([*seeds, matches.table], how="diagonal")
+    left, right = column(matches.table, "source"), column(matches.table, "target")
+    found = matches.table.filter(task.source.publishable()[left] & task.target.publishable()[right])
+    links = pl.concat([*seeds, found], how="diagonal")
     return links.with_columns(
         pl.col("confidence").round(_CONFIDENCE_DECIMALS),
         source=task.source.iris.gather(column(links, "source")),
         target=task.target.iris.gather(column(links, "target")),
-    ).drop_nulls(["source", "target"])
+    )
 
 
 def _summary(reader: Reader, kb: KnowledgeBase) -> SourceSummary:
@@ -130,5 +132,5 @@ def _notes(task: Task, matches: Matches, links: pl.DataFrame) -> Iterator[str]:
     if task.seeds.unknown:
         yield f"Seeds left out because the data lacks one of their IRIs: {task.seeds.unknown:,}."
     if not len(links):
-        blank = "Only blank nodes matched, and a link needs two IRIs. Give the entities IRIs."
+        blank = "Every match has a blank node or another site's IRI at one end, so none can be published."
         yield blank if len(matches.table) else matches.why_none

@@ -81,6 +81,12 @@ def column(frame: pl.DataFrame, name: str) -> NDArray[Any]:
     return frame[name].to_numpy(writable=True)
 
 
+def as_bytes(strings: pl.Series) -> tuple[NDArray[np.uint8], Ints]:
+    """The strings' UTF-8, end to end, and where each starts, for kernels to read."""
+    data = np.frombuffer(strings.str.join("").cast(pl.Binary).item(), np.uint8)
+    return data, np.concatenate(([0], np.cumsum(strings.str.len_bytes().to_numpy(), dtype=np.int64)))
+
+
 def intern(strings: pl.Series) -> tuple[pl.Series, Ints]:
     """The distinct strings, in no set order, and the position of each given string among them."""
     categories = pl.Categories.random()

@@ -81,7 +81,13 @@ class Linkset:
 
     def evaluate(self, reference: Links, *, partial: bool = False) -> Scores:
         """Score the links. With `partial`, only those with an end in the reference are judged."""
-        return score(self._links, accepted(reference, "reference", required=True), partial=partial)
+        expected = accepted(reference, "reference", required=True)
+        scores = score(self._links, expected, partial=partial)
+        turned = expected.rename({"source": "target", "target": "source"})
+        if not scores.correct and score(self._links, turned, partial=partial).correct:
+            name = name_of(reference, "reference")
+            raise InputError(f"{name}: has its two sides swapped against the links. Put the source's IRIs first.")
+        return scores
 
 
 def run_of(linkset: Linkset) -> Run:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields
-from math import inf
 from numbers import Integral, Real
 from pathlib import Path
 from typing import Any, NamedTuple, Self
@@ -50,13 +49,13 @@ class Options:
     alpha: float = _option(1 / 3, Rule("The weight of the graph.", float, ("sigma",), bounds=(0, 1)))
     beta: float = _option(0.25, Rule("The weight of properties against names.", float, _SIGMAS, bounds=(0, 1)))
     hub_limit: int = _option(
-        1000, Rule("The most pairs that one hub or pair of words may propose.", int, _SIGMAS, bounds=(1, inf))
+        1000, Rule("The most pairs that one hub or pair of words may propose.", int, _SIGMAS, bounds=(1, 10**12))
     )
     similarity: Callable[[Any, Any], float] | None = _option(
         None, Rule("A function of two entities, from 0 to 1, in place of SiGMa's static score.", None, _SIGMAS)
     )
     threads: int | None = _option(
-        None, Rule("How many threads to use. The default is one for each core.", int, bounds=(1, inf))
+        None, Rule("How many threads to use. The default is one for each core.", int, bounds=(1, 1024))
     )
 
     @classmethod
@@ -89,7 +88,6 @@ def _check_value(name: str, value: Any) -> None:
         low, high = rule.bounds
         family, noun = (Integral, "a whole number") if rule.kind is int else (Real, "a number")
         if not (isinstance(value, family) and low <= float(value) <= high):
-            span = f"of at least {low}" if high == inf else f"from {low} to {high}"
-            raise UsageError(f"{name} must be {noun} {span}, not {value!r}.")
+            raise UsageError(f"{name} must be {noun} from {low} to {high:,}, not {value!r}.")
     if rule.kind is None and not callable(value):
         raise UsageError(f"{name} must be a function, not {value!r}.")

@@ -6,7 +6,10 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -39,6 +42,12 @@ class Work:
                 yield pending.popleft().result()
         while pending:
             yield pending.popleft().result()
+
+    def over_rows(self, function: Callable[[Any], Any], rows: "NDArray[Any]") -> "NDArray[Any]":
+        """Apply a function from rows to rows, a partition at a time."""
+        import numpy as np
+
+        return np.concatenate(list(self.map(function, (rows[part] for part in partitions(len(rows))))))
 
 
 def partitions(rows: int, size: int = PARTITION_ROWS) -> list[slice]:

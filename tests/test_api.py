@@ -34,7 +34,7 @@ def test_the_library_prints_nothing_and_reports_progress(capfd):
         ({"method": "sigam"}, "Did you mean sigma"),
         ({"threshold": 1.5}, "from 0 to 1"),
         ({"threshold": float("nan")}, "from 0 to 1"),
-        ({"threads": 0.5}, "a whole number of at least 1"),
+        ({"threads": 0.5}, "a whole number from 1"),
         ({"method": "exact", "threshold": 0.5}, "exact has no threshold"),
         ({"method": "sigma-linear", "alpha": 0.5}, "sigma-linear has no alpha"),
         ({"method": "sigma", "similarity": 3}, "must be a function"),
@@ -60,7 +60,7 @@ def test_an_unknown_kind_of_source():
         (':x :name "Ann" .', ':Person a owl:Class ; rdfs:label "Ann" .', "target describes only classes"),
         (':x :name "Ann Lee" .', ':x :name "Bo Ek" .', "No two entities share"),
         (':x :name "Ann Lee Ek" .', ':x :name "Ann Lee Oz" .', "lower --threshold"),
-        ('[] :name "Ann Lee" .', ':x :name "Ann Lee" .', "Only blank nodes"),
+        ('[] :name "Ann Lee" .', ':x :name "Ann Lee" .', "has a blank node"),
     ],
 )
 def test_no_links_come_with_a_reason(source, target, reason):

@@ -12,6 +12,7 @@ from linkforge.cli.terminal import emit, progress_bar, say
 from linkforge.errors import OutputError, UsageError
 from linkforge.links import formats, output, rdf, schema_file, table
 from linkforge.linkset import Linkset, accepted
+from linkforge.read import streams
 
 
 def link(
@@ -59,6 +60,8 @@ def evaluate(links: str, reference: str, *, partial: bool, as_json: bool) -> Non
 
 def schema(source: str, target: str, path: Path | None, seeds: Path | None, *, quiet: bool) -> None:
     outputs = [path] if path else []
+    if path and streams.plain_suffix(path) not in (".rdf", ".xml"):
+        raise UsageError(f"{path}: a schema is an Alignment file, so the name must end in .rdf or .xml.")
     _check_outputs(outputs, [source, target, seeds])
     with progress_bar(quiet) as progress:
         learned = api.learn_schema(source, target, seeds=seeds, progress=progress)
@@ -71,10 +74,10 @@ def schema(source: str, target: str, path: Path | None, seeds: Path | None, *, q
 
 
 def _check_outputs(outputs: Iterable[Path], inputs: Iterable[str | Path | None]) -> None:
-    read = {Path(path).resolve() for path in inputs if path}
+    read = {output.real_path(Path(path)) for path in inputs if path}
     for path in outputs:
         output.check_writable(path)
-        if path.resolve() in read:
+        if output.real_path(path) in read:
             raise OutputError(f"{path}: is also an input of this run. Choose another file to write.")
 
 

@@ -1,53 +1,65 @@
-"""The distinct literals of a knowledge base, each read as text and, where it can be, as a number or date.
+"""Distinct literals, each read as text and, where it can be, as a number, a date or a place.
 
 What a literal is depends on its text alone, since two datasets seldom agree on datatypes.
 """
 
-from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
+import numpy as np
 import polars as pl
 
 from linkforge.arrays import Floats, Ints, column
+from linkforge.kb.dates import read_dates
 from linkforge.kb.text import fold
 from linkforge.work import Work, partitions
 
-NO_DATE = 0
-
-_NUMBER = r"^[+-]?(?:[0-9]{1,15}(?:\.[0-9]*)?|\.[0-9]+)$"
+_NUMBER = r"^(?:[$€£¥] ?)?([+-]?(?:(?:[0-9]{1,15}|[0-9]{1,3}(?:,[0-9]{3}){1,4})(?:\.[0-9]*)?|\.[0-9]+))$"
 """Longer runs of digits are codes: a double would not tell them apart."""
-_ISO_DATE = r"^([0-9]{4})(?:-(0[1-9]|1[0-2])(?:-([0-2][0-9]|3[01])(?:[T ][0-9:.]+)?)?)?(?:Z|[+-][0-9]{2}:[0-9]{2})?$"
+_COORDINATE = r"([+-]?[0-9]{1,3}(?:\.[0-9]*)?(?:[eE][+-]?[0-9]+)?)"
+_POINT = rf"(?i)^(?:<[^>]*(?:CRS84|/(4326))> *|SRID=4326; *)?POINT *Z? *\( *{_COORDINATE} +{_COORDINATE}[^)]*\)$"
+"""WKT puts the longitude first, except under the IRI of EPSG 4326."""
 
 
-@dataclass(frozen=True)
-class Literals:
-    """Columns, with a row for each literal, sorted by text."""
+class Typed(NamedTuple):
+    """What literals mean, a row for each. NaN or NO_DATE stands for "not of this kind"."""
 
-    text: pl.Series
-    folded: pl.Series
     number: Floats
-    """NaN for a literal that is not a number."""
     rounding: Floats
     """Half a unit of the number's last digit."""
     date: Ints
-    """YYYYMMDD, with zeros for a missing month or day, or NO_DATE. Four digits are a year and a number."""
+    """Four digits are both a year and a number."""
+    other_date: Ints
+    latitude: Floats
+    longitude: Floats
+
+    def take(self, rows: Ints) -> "Typed":
+        return Typed._make(values[rows] for values in self)
+
+
+class Literals(NamedTuple):
+    text: pl.Series
+    folded: pl.Series
+    typed: Typed
 
     @classmethod
     def of(cls, texts: pl.Series, work: Work) -> Self:
         table = pl.concat(work.map(_interpret, (texts[rows] for rows in partitions(len(texts)))))
-        numbers = (column(table, name) for name in ("number", "rounding", "date"))
-        return cls(texts, table["folded"], *numbers)
+        return cls(texts, table["folded"], Typed._make(column(table, name) for name in Typed._fields))
+
+    def followed_by(self, more: "Literals") -> "Literals":
+        typed = Typed._make(np.concatenate(pair) for pair in zip(self.typed, more.typed, strict=True))
+        return Literals(pl.concat([self.text, more.text]), pl.concat([self.folded, more.folded]), typed)
 
 
 def _interpret(texts: pl.Series) -> pl.DataFrame:
-    text = pl.col("text")
-    number = text.str.extract(_NUMBER, 0)
+    folded = fold(texts)
+    number = texts.str.extract(_NUMBER).str.replace_all(",", "", literal=True)
     decimals = number.str.extract(r"\.([0-9]*)").str.len_bytes().fill_null(0)
-    year, month, day = (pl.col("parts").struct[part].cast(pl.Int32).fill_null(0) for part in range(3))
-    table = texts.to_frame("text").with_columns(parts=text.str.extract_groups(_ISO_DATE))
-    return table.select(
-        folded=fold(texts),
-        number=number.cast(pl.Float64).fill_null(float("nan")),
-        rounding=0.5 * 0.1 ** decimals.cast(pl.Float64),
-        date=year * 10_000 + month * 100 + day,
+    swapped, first, second = texts.str.extract_groups(_POINT).struct.unnest().cast(pl.Float32)
+    return read_dates(texts, folded).with_columns(
+        folded=folded,
+        number=number.cast(pl.Float64).fill_null(np.nan),
+        rounding=(0.5 * 0.1 ** decimals.cast(pl.Float64)).cast(pl.Float32),
+        latitude=second.zip_with(swapped.is_null(), first).fill_null(np.nan),
+        longitude=first.zip_with(swapped.is_null(), second).fill_null(np.nan),
     )

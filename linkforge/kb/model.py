@@ -80,6 +80,11 @@ class KnowledgeBase:
     def relation_count(self) -> int:
         return 2 * len(self.relationship_iris)
 
+    def publishable(self) -> Bools:
+        """The entities that are this dataset's to link: not blank nodes, nor IRIs of sites that it only points to."""
+        hosts = self.iris.str.extract(r"^[^:]*:/*([^/:#?]*)")
+        return hosts.is_in(hosts.filter(self.described).drop_nulls().unique().implode()).fill_null(False).to_numpy()
+
     def find(self, iris: pl.Series) -> Ints:
         """The entity with each IRI, or NONE."""
         return positions_in(self.iris, iris)

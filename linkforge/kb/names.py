@@ -12,6 +12,9 @@ from linkforge.kb.model import KnowledgeBase
 NameForm = tuple[str, ...]
 """The properties that make a name: one, or several whose values are joined, like given name and surname."""
 
+_PART_VALUES = 4
+"""Values of one part that are used for one entity, since their combinations multiply."""
+
 
 class Names(NamedTuple):
     """Distinct folded names. An entity has any number: e's are at `starts[e]:starts[e + 1]`."""
@@ -21,9 +24,10 @@ class Names(NamedTuple):
     folded: pl.Series
 
     @classmethod
-    def of(cls, kb: KnowledgeBase, forms: Iterable[NameForm]) -> Self:
-        empty = pl.DataFrame(schema={"entity": pl.Int32, "name": pl.String})
-        table = pl.concat([empty, *(_names_in_form(kb, form) for form in forms)])
+    def of(cls, kb: KnowledgeBase, forms: Iterable[NameForm], also: pl.DataFrame | None = None) -> Self:
+        """The names in the given forms, and `also` those in a table of `entity` and folded `name`."""
+        more = pl.DataFrame(schema={"entity": pl.Int32, "name": pl.String}) if also is None else also
+        table = pl.concat([more, *(_names_in_form(kb, form) for form in forms)])
         table = table.filter(pl.col("name") != "").unique().sort("entity", "name")
         entities = column(table, "entity")
         return cls(row_starts(entities, len(kb)), entities, table["name"])
@@ -56,8 +60,15 @@ def _in_any_order(folded: pl.Series) -> pl.Series:
 
 
 def _names_in_form(kb: KnowledgeBase, form: NameForm) -> pl.DataFrame:
-    parts = pl.concat(_values(kb, iri) for iri in form)
-    return parts if len(form) == 1 else parts.group_by("entity").agg(pl.col("name").str.join(" "))
+    """Parts with several values, as in several languages, are joined in every way."""
+    if len(form) == 1:
+        return _values(kb, form[0])
+    parts = [_values(kb, iri).filter(pl.int_range(pl.len()).over("entity") < _PART_VALUES) for iri in form]
+    names = parts[0]
+    for part in parts[1:]:
+        joined = pl.concat_str("name", "name_right", separator=" ", ignore_nulls=True)
+        names = names.join(part, on="entity", how="full", coalesce=True).select("entity", name=joined)
+    return names
 
 
 def _values(kb: KnowledgeBase, iri: str) -> pl.DataFrame:

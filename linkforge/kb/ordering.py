@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from linkforge.arrays import Ints
+from linkforge.arrays import Ints, as_bytes
 from linkforge.compiled import kernel
 
 Hashes = NDArray[np.uint64]
@@ -38,8 +38,7 @@ def canonical_order(members: Ints, nodes: pl.Series, texts: pl.Series, edges: In
 
 def hash_strings(strings: pl.Series) -> Hashes:
     """A hash of each string that, unlike polars' own, is the same in every release and on every machine."""
-    data = np.frombuffer(strings.str.join("").cast(pl.Binary).item(), np.uint8)
-    return _mix(_fnv1a(data, strings.str.len_bytes().to_numpy().astype(np.int64)))
+    return _mix(_fnv1a(*as_bytes(strings)))
 
 
 def _identify_blanks(identity: Hashes, is_blank: NDArray[np.bool_], edges: Ints) -> Hashes:
@@ -77,13 +76,11 @@ def _mix(hashes: Hashes) -> Hashes:
 
 
 @kernel
-def _fnv1a(data: NDArray[np.uint8], lengths: Ints) -> Hashes:
-    hashes = np.empty(len(lengths), np.uint64)
-    start = 0
-    for string in range(len(lengths)):
+def _fnv1a(data: NDArray[np.uint8], starts: Ints) -> Hashes:
+    hashes = np.empty(len(starts) - 1, np.uint64)
+    for string in range(len(hashes)):
         state = np.uint64(0xCBF29CE484222325)
-        for position in range(start, start + lengths[string]):
+        for position in range(starts[string], starts[string + 1]):
             state = (state ^ np.uint64(data[position])) * np.uint64(0x100000001B3)
         hashes[string] = state
-        start += lengths[string]
     return hashes

@@ -2,7 +2,9 @@
 
 import html
 import re
+import unicodedata
 from collections.abc import Callable, Sequence
+from urllib.parse import unquote
 
 import numpy as np
 import polars as pl
@@ -11,6 +13,8 @@ from anyascii import anyascii
 from linkforge.arrays import Ints, Ragged, intern_sorted
 
 _CHARACTER_REFERENCE = r"&(?:#[0-9]{1,7}|#[xX][0-9A-Fa-f]{1,6}|[A-Za-z][A-Za-z0-9]{1,30});"
+_CODE = r"\d\pL+\d|[0-9A-Fa-f]{8}"
+"""Hashes and random identifiers, whose letters are no more words than their digits are."""
 _IDEOGRAPH = re.compile("[\u3400-\u9fff\U00020000-\U0003ffff]")
 
 
@@ -20,9 +24,26 @@ def fold(texts: pl.Series) -> pl.Series:
     Every alphabet is transliterated. A Chinese character is kept, as a word of its own: too many sound alike.
     """
     texts = _rewrite(texts, _CHARACTER_REFERENCE, html.unescape)
-    texts = _rewrite(texts.str.normalize("NFKC"), r"[^\x00-\x7f]", _transliterate)
+    texts = _rewrite(texts, r"[^\x00-\x7f]", _transliterate)
     texts = texts.str.to_lowercase().str.replace_many({"'": "", "`": "", " & ": " and "})
+    # C, C++ and C# are three things.
+    for sign, word in ((r"\+\+", "plusplus"), (r"\+", "plus"), ("#", "sharp")):
+        texts = texts.str.replace_all(rf"([a-z]){sign}(?: |$)", f"$1 {word} ")
     return texts.str.replace_all(r"[\x00-/:-@\[-`{-\x7f]+", " ").str.strip_chars(" ")
+
+
+def romanise(folded: pl.Series) -> pl.Series:
+    """Folded text in ASCII alone: Chinese characters become their sounds."""
+    return _rewrite(folded, r"[^\x00-\x7f]", lambda character: re.sub("[^a-z]", "", anyascii(character).lower()))
+
+
+def iri_words(iris: pl.Series) -> pl.Series:
+    """The words in the last part of each IRI, or nothing where that is a code. Digits are never words."""
+    last = iris.fill_null("").str.extract(r"([^/#]*)[/#]*$").str.replace(r"\.[a-z]{3,4}$", "")
+    last = _rewrite(last, "(?:%[0-9A-Fa-f]{2})+", unquote)
+    spaced = last.str.replace_all(r"(\p{Ll})(\p{Lu})", "$1 $2").str.replace_all(r"[\W_]+", " ")
+    words = spaced.str.replace_all(r"\S*\d\S*", "").str.strip_chars()
+    return words.zip_with(~last.str.contains(_CODE), pl.Series([""]))
 
 
 def word_sets(sides: Sequence[pl.Series]) -> tuple[list[Ragged], pl.Series]:
@@ -42,9 +63,15 @@ def _rows(ragged: Ragged, bounds: Ints) -> Ragged:
 
 def _rewrite(texts: pl.Series, pattern: str, replace: Callable[[str], str]) -> pl.Series:
     """Replace each match of the pattern, calling Python only once for each distinct one."""
-    found = texts.str.extract_all(pattern).explode().drop_nulls().unique().to_list()
-    return texts.str.replace_many(found, [replace(match) for match in found]) if found else texts
+    rows = texts.str.contains(pattern).arg_true()
+    if not len(rows):
+        return texts
+    touched = texts.gather(rows)
+    longest_first = sorted(touched.str.extract_all(pattern).explode().unique(), key=len, reverse=True)
+    replaced = touched.str.replace_many({match: replace(match) for match in longest_first}, leftmost=True)
+    return texts.clone().scatter(rows, replaced)
 
 
 def _transliterate(character: str) -> str:
+    character = unicodedata.normalize("NFKC", character)
     return f" {character} " if _IDEOGRAPH.match(character) else anyascii(character)

@@ -114,13 +114,14 @@ def confidence(cell: Cell, name: str) -> float:
 def parse(blocks: Iterable[bytes], name: str) -> Document | None:
     """The alignment in an XML file, or None if the file holds something else."""
     parser = expat.ParserCreate(namespace_separator=" ")
-    handler = _Handler(parser)
+    handler = _Handler(parser, name)
     deque(markup.feed(parser, blocks, name), maxlen=0)
     return handler.document if handler.is_alignment else None
 
 
 class _Handler:
-    def __init__(self, parser: expat.XMLParserType) -> None:
+    def __init__(self, parser: expat.XMLParserType, name: str) -> None:
+        self._name = name
         self.document = Document()
         self.is_alignment = False
         self._parser = parser
@@ -148,5 +149,8 @@ class _Handler:
             self._cell = None
         elif self._cell:
             self._cell.parts[local] = value
-        elif namespace == EXTENSIONS:
+        elif local == "entity1":
+            place = f"{self._name}, line {self._parser.CurrentLineNumber}"
+            raise InputError(f"{place}: entity1 is outside a Cell element. Save it in the Alignment API's layout.")
+        elif namespace == EXTENSIONS or local in ("sourceName", "targetName"):
             self.document.extensions.append((local, value))

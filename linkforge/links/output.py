@@ -17,6 +17,11 @@ def check_writable(path: Path) -> None:
         pass
 
 
+def real_path(path: Path) -> Path:
+    """Where any symbolic links lead. Unlike `Path.resolve`, it does not raise on a loop."""
+    return Path(os.path.realpath(path))
+
+
 def replace(contents: Mapping[Path, Iterable[bytes]]) -> None:
     """Write each file, gzipped if its name says so. None is replaced until all are written."""
     with ExitStack() as stack:
@@ -28,7 +33,7 @@ def replace(contents: Mapping[Path, Iterable[bytes]]) -> None:
             with _explained(path):
                 if path.exists():
                     shutil.copymode(path, draft)
-                draft.replace(path.resolve())
+                draft.replace(real_path(path))
 
 
 @contextmanager
@@ -41,7 +46,7 @@ def _draft(path: Path) -> Iterator[Path]:
             raise OutputError(f"{path}: is read-only. Choose another file.")
         if not path.parent.is_dir():
             raise OutputError(f"{path}: there is no folder {path.parent}. Make it first.")
-        draft = path.resolve().with_name(f".linkforge-{secrets.token_hex(6)}.part")
+        draft = real_path(path).with_name(f".linkforge-{secrets.token_hex(6)}.part")
         draft.touch(exist_ok=False)
     try:
         yield draft

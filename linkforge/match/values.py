@@ -4,58 +4,65 @@ from typing import NamedTuple
 
 import numpy as np
 
-from linkforge.arrays import Floats, Ints, Ragged
+from linkforge.arrays import Ints, Ragged
 from linkforge.compiled import inner
-from linkforge.kb.literals import NO_DATE, Literals
+from linkforge.kb.dates import NO_DATE
+from linkforge.kb.literals import Literals, Typed
 from linkforge.kb.text import word_sets
 
 
 class Values(NamedTuple):
-    """Some literals of one side, with word ids that the other side shares."""
+    """Some literals of one side, with token ids that the other side shares."""
 
-    number: Floats
-    rounding: Floats
-    date: Ints
-    words: Ragged
+    typed: Typed
+    tokens: Ragged
 
 
 def comparable(source: Literals, left: Ints, target: Literals, right: Ints) -> tuple[Values, Values]:
-    """The literals `left` of the source and `right` of the target."""
+    """The literals `left` of the source and `right` of the target, with words for tokens."""
     (left_words, right_words), _ = word_sets([source.folded.gather(left), target.folded.gather(right)])
-    return (
-        Values(source.number[left], source.rounding[left], source.date[left], left_words),
-        Values(target.number[right], target.rounding[right], target.date[right], right_words),
-    )
+    return Values(source.typed.take(left), left_words), Values(target.typed.take(right), right_words)
 
 
 @inner
 def value_similarity(left: Values, one: int, right: Values, other: int) -> float:
-    """Dates and numbers agree, or not, at the precision of the coarser. Texts get their words' Jaccard index."""
-    if left.date[one] != NO_DATE and right.date[other] != NO_DATE:
-        return 1.0 if dates_agree(left.date[one], right.date[other]) else 0.0
-    gap = abs(left.number[one] - right.number[other])
-    if not np.isnan(gap):
-        return 1.0 if gap <= max(left.rounding[one], right.rounding[other]) else 0.0
-    return _jaccard(left.words, one, right.words, other)
+    """Dates and numbers agree, or not, at the precision of the coarser. Texts get their tokens' Jaccard index."""
+    if left.typed.date[one] != NO_DATE and right.typed.date[other] != NO_DATE:
+        return 1.0 if dates_agree(left.typed, one, right.typed, other) else 0.0
+    if not np.isnan(left.typed.number[one] + right.typed.number[other]):
+        return 1.0 if numbers_agree(left.typed, one, right.typed, other) else 0.0
+    return jaccard(left.tokens, one, right.tokens, other)
 
 
 @inner
-def dates_agree(one: int, other: int) -> bool:
-    """A year agrees with any date in it, and so does a month."""
-    for unit in (10_000, 100):
-        if one % unit == 0 or other % unit == 0:
-            return one // unit == other // unit
-    return one == other
+def numbers_agree(left: Typed, one: int, right: Typed, other: int) -> bool:
+    return bool(abs(left.number[one] - right.number[other]) <= max(left.rounding[one], right.rounding[other]))
 
 
 @inner
-def _jaccard(left: Ragged, one: int, right: Ragged, other: int) -> float:
+def dates_agree(left: Typed, one: int, right: Typed, other: int) -> bool:
+    """Whether any reading of one date falls within any reading of the other, or holds it."""
+    for first in (left.date[one], left.other_date[one]):
+        for second in (right.date[other], right.other_date[other]):
+            unit = max(_precision(first), _precision(second))
+            if first // unit == second // unit:
+                return True
+    return False
+
+
+@inner
+def _precision(date: int) -> int:
+    return 10_000 if date % 10_000 == 0 else 100 if date % 100 == 0 else 1
+
+
+@inner
+def jaccard(left: Ragged, one: int, right: Ragged, other: int) -> float:
     here, there = left.starts[one], right.starts[other]
     union = left.starts[one + 1] - here + right.starts[other + 1] - there
     shared = 0
     while here < left.starts[one + 1] and there < right.starts[other + 1]:
-        word, other_word = left.items[here], right.items[there]
-        shared += word == other_word
-        here += word <= other_word
-        there += word >= other_word
+        token, other_token = left.items[here], right.items[there]
+        shared += token == other_token
+        here += token <= other_token
+        there += token >= other_token
     return float(shared / max(union - shared, 1))

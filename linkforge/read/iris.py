@@ -12,7 +12,9 @@ _HOST = _UNRESERVED + r"!$&'()*+,;="
 _PATH = _HOST + r":@/?"
 _TEXT = rf"(?:[{_PATH}]|%[0-9A-Fa-f]{{2}})*"
 
-COMMON = rf"{SCHEME}{_TEXT}(?:#{_TEXT})?"
+_AUTHORITY = rf"//[{_HOST}]*(?::[0-9]*)?(?:[/?]{_TEXT})?"
+
+COMMON = rf"{SCHEME}(?:{_AUTHORITY}|[{_HOST}]{_TEXT})(?:#{_TEXT})?"
 """A pattern, for Python and polars alike, that nearly every valid IRI matches."""
 
 _FORBIDDEN = re.compile(rf"%(?![0-9A-Fa-f]{{2}})|[^{_PATH}%]")
@@ -20,12 +22,20 @@ _FORBIDDEN = re.compile(rf"%(?![0-9A-Fa-f]{{2}})|[^{_PATH}%]")
 
 def repair(iri: str) -> str:
     """Percent-encode the characters that an IRI may not hold. A valid IRI is returned as it is."""
+    if _is_valid(iri):
+        return iri
+    mended = "#".join(_FORBIDDEN.sub(_encode, part) for part in iri.split("#", 1))
+    if _is_valid(mended):
+        return mended
+    return re.sub(r"(?<=://)[^/?#]*", lambda authority: quote(authority[0], safe="%"), mended, count=1)
+
+
+def _is_valid(iri: str) -> bool:
     try:
         ox.NamedNode(iri)
     except ValueError:
-        parts = iri.split("#", 1)
-        return "#".join(_FORBIDDEN.sub(_encode, part) for part in parts)
-    return iri
+        return False
+    return True
 
 
 def is_absolute(iri: str) -> bool:

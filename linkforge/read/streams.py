@@ -4,6 +4,7 @@ import codecs
 import gzip
 import io
 import re
+import stat
 import zlib
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
@@ -38,11 +39,15 @@ def peek(blocks: Iterator[bytes]) -> tuple[bytes, Iterator[bytes]]:
 
 def check_readable(path: Path) -> None:
     """Fail now, and not after minutes of reading another file."""
-    if path.is_dir():
-        raise InputError(f"{path}: is a folder. Name a file in it.")
-    if not path.exists():
+    try:
+        mode = path.stat().st_mode
+    except FileNotFoundError:
         neighbours = [other.name for other in path.parent.glob("*")]
-        raise InputError(f"{path}: no such file.{suggestion(path.name, neighbours) or ' Check the path.'}")
+        raise InputError(f"{path}: no such file.{suggestion(path.name, neighbours) or ' Check the path.'}") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
+    if stat.S_ISDIR(mode):
+        raise InputError(f"{path}: is a folder. Name a file in it.")
 
 
 def plain_suffix(path: Path) -> str:

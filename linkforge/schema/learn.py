@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from linkforge.arrays import NONE, Ints, column, pack, unpack
-from linkforge.kb.literals import NO_DATE
+from linkforge.kb.dates import NO_DATE
 from linkforge.kb.model import Facts, KnowledgeBase
 from linkforge.schema.model import Correspondence
 
@@ -72,7 +72,7 @@ def _values(kb: KnowledgeBase, entities: Ints) -> pl.DataFrame:
     """The entities' property facts, each object as a key that is equal when the values roughly are."""
     facts = kb.properties.about(entities)
     literals = column(facts, "object")
-    date, number = pl.lit(kb.literals.date[literals]), pl.lit(kb.literals.number[literals])
+    date, number = pl.lit(kb.literals.typed.date[literals]), pl.lit(kb.literals.typed.number[literals])
     key = (
         pl.when(date != NO_DATE)
         .then((date // 10_000).cast(pl.Float64).cast(pl.String))

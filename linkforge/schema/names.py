@@ -54,6 +54,10 @@ class _Field(NamedTuple):
     def merit(self) -> float:
         return self.distinct * self.letters * (0.1 + self.familiar)
 
+    def is_varied(self, among: int) -> bool:
+        """Whether it has more values than a title like "Dr" would, among so many entities."""
+        return 2 * self.distinct >= self.values and self.distinct**2 >= among
+
     @property
     def is_plausible(self) -> bool:
         if self.hint == _Hint.CERTAIN:
@@ -69,7 +73,7 @@ def find_name_forms(kb: KnowledgeBase, other: KnowledgeBase) -> tuple[NameForm, 
     named = np.zeros(len(kb), np.bool_)
     forms: list[NameForm] = []
     for field in fields:
-        is_alias = field.hint == _Hint.CERTAIN and 2 * field.distinct >= field.values
+        is_alias = field.hint == _Hint.CERTAIN and field.is_varied(among=int(named.sum()))
         if is_alias or named[field.subjects].mean() < 0.5:
             forms.append(_completed(field, fields))
             named[field.subjects] = True
@@ -106,19 +110,19 @@ def _fields(kb: KnowledgeBase, other: KnowledgeBase) -> list[_Field]:
     ]
 
 
-def _local_name(iri: str) -> str:
+def local_name(iri: str) -> str:
     return re.sub(r"[^a-z0-9]", "", re.split(r"[/#:.]", iri)[-1].lower())
 
 
 def _hint(iri: str) -> _Hint:
-    name = _local_name(iri)
+    name = local_name(iri)
     return _Hint.CERTAIN if _CERTAIN.fullmatch(name) else _Hint.LIKELY if _LIKELY.match(name) else _Hint.NONE
 
 
 def _with_personal_names(fields: list[_Field]) -> list[_Field]:
     """Where there are given names and surnames, they make one name, which comes first."""
     given, surname = (
-        next((field for field in fields if pattern.fullmatch(_local_name(field.form[0]))), None)
+        next((field for field in fields if pattern.fullmatch(local_name(field.form[0]))), None)
         for pattern in (_GIVEN_NAME, _SURNAME)
     )
     if given is None or surname is None:

@@ -22,3 +22,8 @@ def test_no_links_score_zero():
 def test_an_empty_reference_is_refused():
     with pytest.raises(linkforge.InputError, match="holds no links"):
         linkforge.evaluate(LINKS, [])
+
+
+def test_a_swapped_reference_is_pointed_out():
+    with pytest.raises(linkforge.InputError, match="swapped"):
+        linkforge.evaluate(LINKS, [pair[::-1] for pair in REFERENCE])

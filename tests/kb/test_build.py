@@ -39,6 +39,7 @@ def test_a_file_spells_typed_values_as_a_store_does(write):
         ("Kie&#223;ling &amp; Co", "kiessling and co"),
         ("Москва", "moskva"),
         ("北京 2008", "北 京 2008"),
+        ("C++ or C# 1+1", "c plusplus or c sharp 1 1"),
         ("?!", ""),
     ],
 )

@@ -137,3 +137,18 @@ def test_own_similarity_scores_the_pairs_that_the_graph_proposes():
 def test_own_similarity_must_be_in_range(value):
     with pytest.raises(linkforge.UsageError, match="Return 0 to 1"):
         sample(similarity=lambda *_: value)
+
+
+def test_pages_of_other_sites_are_not_ours_to_link():
+    source, target = (f':x :name "Ann Lee" ; a:page <http://{site}.example/ann> .' for site in ("wiki", "blog"))
+    assert pairs(link(source, target)) == {("x", "x")}
+
+
+def test_a_rare_honorific_is_no_name():
+    source, target = (crowd(20, ':name "{u} {v}"', seed) + ':n0 :title "Dr" .' for seed in (1, 2))
+    assert not link(source, target)
+
+
+def test_name_parts_in_several_languages():
+    source = ':x :givenName "Ann"@en, "Анна"@ru ; :familyName "Lee"@en, "Ли"@ru .'
+    assert pairs(link(source, ':y :name "Ann Lee" .', method="exact")) == {("x", "y")}

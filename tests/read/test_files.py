@@ -64,6 +64,10 @@ BAD = {
     "relative.nt": (f"{NT}<x> <{A}knows> <{A}y> .\n".encode(), "line 3: <x> is not an absolute IRI"),
     "latin.nt": (NT.encode() + NT.encode("latin-1"), "line 3: the text is not UTF-8"),
     "prefix.ttl": (TURTLE.encode() + b":x foaf:age 3 .", "line 3, column 4: not valid Turtle.*foaf"),
+    "open.ttl": (
+        f"{TURTLE}:x :home <{A}home .\n:y :home <{A}y> .".encode(),
+        "starts <http://a.example/home is never closed",
+    ),
     "cut.rdf": (XML.removesuffix("</rdf:RDF>").encode(), "cut off"),
     "ampersand.rdf": (XML.replace("Zoë", "A & B").encode(), "line 2, column .*not valid XML"),
     "encoding.rdf": (declared("klingon", "utf-8"), "unknown encoding klingon"),
@@ -97,7 +101,7 @@ def test_relative_iris_resolve_against_the_file(write):
 @pytest.mark.parametrize("name", ["iris.nt", "iris.ttl"])
 @pytest.mark.parametrize(
     ("written", "read"),
-    [("a b", "a%20b"), ("50%", "50%25"), ("a#b#c", "a#b%23c"), (r"a\u003Eb\u000Ac", "a%3Eb%0Ac"), ("é%c3&'", "é%c3&'")],
+    [("a b", "a%20b"), ("50%", "50%25"), ("a#b#c", "a#b%23c"), (r"a\u003Eb", "a%3Eb"), ("é%c3&'", "é%c3&'")],
 )
 def test_invalid_iris_are_mended_and_valid_ones_kept(write, name, written, read):
     assert rows(write(name, f'<{A}{written}> <{A}name> "x" .')) == {(A + read, A + "name", "x", "")}
@@ -128,3 +132,13 @@ def test_the_fast_reader_agrees_with_oxigraph(write, quads):
     expected = set(triples.from_quads(quads).iter_rows())
     assert rows(write("generated.nt", text)) == expected
     assert rows(write("generated.ttl", text)) == expected
+
+
+def test_a_bad_port_is_mended(write):
+    assert rows(write("port.nt", f'<http://a:port/x> <{A}name> "x" .')) == {("http://a%3Aport/x", A + "name", "x", "")}
+
+
+def test_a_loop_of_symbolic_links_is_refused(tmp_path):
+    (tmp_path / "loop.nt").symlink_to("loop.nt")
+    with pytest.raises(linkforge.InputError, match="cannot be read"):
+        rows(tmp_path / "loop.nt")

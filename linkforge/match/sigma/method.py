@@ -17,7 +17,6 @@ from linkforge.match.sigma import graph, greedy, static
 from linkforge.match.task import Matches, Task, match_table
 from linkforge.schema.model import Schema
 from linkforge.schema.resolve import property_counterparts, relation_counterparts
-from linkforge.work import partitions
 
 _THRESHOLD = 0.25
 """The paper's, from section 3.1."""
@@ -38,11 +37,7 @@ def match(task: Task) -> Matches:
     proposed = graph.compatible_neighbours(search.source, search.target, seeds, search.hub_limit)
     first = _free(search, distinct(np.concatenate([proposed, *_static_candidates(naming, score, search.hub_limit)])))
     own = task.options.similarity and _own_similarity(task, naming, task.options.similarity)
-    if own:
-        first_scores = own(first)
-    else:
-        parts = (first[rows] for rows in partitions(len(first)))
-        first_scores = np.concatenate(list(task.work.map(partial(static.static_scores, score), parts)))
+    first_scores = own(first) if own else task.work.over_rows(partial(static.static_scores, score), first)
     pairs, scores = greedy.match_greedily(
         search, first, first_scores, own or score, partial(task.work.report, "Matching")
     )
