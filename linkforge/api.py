@@ -11,15 +11,16 @@ import polars as pl
 
 from linkforge.arrays import column, unpack
 from linkforge.assess.scores import Scores
+from linkforge.embeddings import load_encoder
 from linkforge.errors import UsageError
 from linkforge.kb.build import build
 from linkforge.kb.model import Entity, KnowledgeBase
 from linkforge.links import output, schema_file
-from linkforge.linkset import FilePath, Link, Links, Linkset, Run, SourceSummary, accepted, name_of, stated
-from linkforge.match.naming import Naming
-from linkforge.match.seeds import Seeds
-from linkforge.match.task import Matches, Task, match_table, method_named
-from linkforge.options import Options
+from linkforge.linkset import FilePath, Link, Links, Linkset, Run, SourceSummary, accepted, name_of, run_of, stated
+from linkforge.match.assignment import Cardinality
+from linkforge.match.seeds import Seeds, Verdicts, extract_stated, user_verdicts
+from linkforge.match.task import Encoder, Matches, Task, match_table, method_named
+from linkforge.options import DEFAULT_MODEL, Options
 from linkforge.read.sources import Reader, Source, reader_for
 from linkforge.schema import resolve
 from linkforge.schema.model import Correspondence, Schema
@@ -55,15 +56,15 @@ def link(source: Source, target: Source, *, progress: Progress | None = None, **
         matches = _without_entities(task) or method_named(chosen.method).match(task)
     links = _published(task, matches)
     summaries = _summary(readers[0], task.source), _summary(readers[1], task.target)
-    return Linkset(links, Run(chosen.method, *summaries, matches.schema, tuple(_notes(task, matches, links))))
+    notes = tuple(_notes(task, matches, links))
+    return Linkset(links, Run(chosen.method, *summaries, matches.schema, notes, matches.is_calibrated))
 
 
 def learn_schema(
     source: Source, target: Source, *, seeds: Links | None = None, progress: Progress | None = None
 ) -> Schema:
-    """The name properties of two datasets, and the predicates that correspond between them."""
-    with _task(reader_for(source), reader_for(target), Options.of(seeds=seeds), progress) as task:
-        return Naming.of(task).whole_schema(task)
+    """The name properties of two datasets, and the predicates and classes that correspond between them."""
+    return run_of(link(source, target, seeds=seeds, progress=progress)).schema
 
 
 def write_schema(schema: Schema, path: FilePath) -> None:
@@ -86,12 +87,24 @@ def _task(source: Reader, target: Reader, options: Options, progress: Progress |
     """The small files are read first, so that a fault in one does not wait for the large ones."""
     pairs = stated(() if options.seeds is None else options.seeds, "seeds")
     schema = _given_schema(options.schema)
+    encoder = _encoder(options.embeddings)
     with on_threads(options.threads, progress) as work:
         left, right = (build(reader.batches(work), reader.name, work) for reader in (source, target))
-        seeds = Seeds.of(left, right, pairs, name_of(options.seeds, "seeds"))
+        many = Cardinality.of(options.cardinality)
+        given = user_verdicts(left, right, pairs, many, name_of(options.seeds, "seeds"))
         if schema is not None:
             schema = resolve.checked(schema, left, right, name_of(options.schema, "schema"))
-        yield Task(left, right, seeds, schema, options, work)
+        left, right, in_data = extract_stated(left, right)
+        seeds = Seeds.of(left, right, given, Verdicts() if options.ignore_stated_links else in_data, many)
+        yield Task(left, right, seeds, schema, options, work, encoder)
+
+
+def _encoder(model: object) -> Encoder | None:
+    if model is None:
+        return None
+    if not (model is True or isinstance(model, str | os.PathLike)):
+        raise UsageError(f"embeddings must be True, a model's name or a folder, not {model!r}.")
+    return load_encoder(DEFAULT_MODEL if model is True else os.fspath(model))
 
 
 def _given_schema(schema: object) -> Schema | None:
@@ -113,12 +126,15 @@ def _without_entities(task: Task) -> Matches | None:
 def _published(task: Task, matches: Matches) -> pl.DataFrame:
     """The seeds and matches by IRI, less those that served only as evidence."""
     identical = task.seeds.identical[task.source.described[unpack(task.seeds.identical)[0]]]
-    seeds = match_table(task.seeds.given, 1.0, "seed"), match_table(identical, 1.0, "iri")
+    seeds = [
+        match_table(pairs, 1.0, origin)
+        for origin, pairs in (("seed", task.seeds.given), ("stated", task.seeds.stated), ("iri", identical))
+    ]
     left, right = column(matches.table, "source"), column(matches.table, "target")
     found = matches.table.filter(task.source.publishable()[left] & task.target.publishable()[right])
     links = pl.concat([*seeds, found], how="diagonal")
     return links.with_columns(
-        pl.col("confidence").round(_CONFIDENCE_DECIMALS),
+        pl.col("confidence").round(_CONFIDENCE_DECIMALS).clip(10**-_CONFIDENCE_DECIMALS),  # 0 means "rejected".
         source=task.source.iris.gather(column(links, "source")),
         target=task.target.iris.gather(column(links, "target")),
     )
@@ -131,6 +147,7 @@ def _summary(reader: Reader, kb: KnowledgeBase) -> SourceSummary:
 def _notes(task: Task, matches: Matches, links: pl.DataFrame) -> Iterator[str]:
     if task.seeds.unknown:
         yield f"Seeds left out because the data lacks one of their IRIs: {task.seeds.unknown:,}."
+    yield from matches.notes
     if not len(links):
         blank = "Every match has a blank node or another site's IRI at one end, so none can be published."
         yield blank if len(matches.table) else matches.why_none

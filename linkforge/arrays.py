@@ -63,6 +63,27 @@ def unpack(pairs: Ints) -> tuple[Ints, Ints]:
     return (pairs >> 32).astype(np.int32), (pairs & 0xFFFFFFFF).astype(np.int32)
 
 
+def sums(ids: Ints, weights: NDArray[Any], size: int) -> Floats:
+    """For each of `size` ids, the sum of the weights beside it."""
+    return np.bincount(ids, weights, size).astype(np.float64, copy=False)
+
+
+def marks(size: int, *positions: Ints) -> Bools:
+    """True at each of the positions. NONE marks nothing."""
+    marked = np.zeros(size + 1, np.bool_)
+    for some in positions:
+        marked[some] = True
+    return marked[:size]
+
+
+def within(values: Ints, known: Ints) -> Bools:
+    """Which values are among the sorted `known` ones."""
+    if not len(known):
+        return np.zeros(len(values), np.bool_)
+    found: Bools = known[np.minimum(np.searchsorted(known, values), len(known) - 1)] == values
+    return found
+
+
 def distinct(values: Ints) -> Ints:
     """The sorted distinct values. `np.unique` hashes them, which is many times slower at our sizes."""
     values = np.sort(values)

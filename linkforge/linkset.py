@@ -15,7 +15,7 @@ from linkforge.schema.model import Schema
 
 FilePath: TypeAlias = str | os.PathLike[str]
 Links: TypeAlias = FilePath | Iterable[Sequence[Any]]
-"""A file of links, a `Linkset`, or any pairs of IRIs."""
+"""A file of links, a `Linkset`, or any pairs of IRIs, each perhaps with a verdict or a confidence."""
 
 
 class Link(NamedTuple):
@@ -42,6 +42,7 @@ class Run:
     target: SourceSummary
     schema: Schema
     notes: tuple[str, ...]
+    is_calibrated: bool
 
 
 class Linkset:
@@ -69,6 +70,21 @@ class Linkset:
     def notes(self) -> tuple[str, ...]:
         """What the run has to tell the user, such as why it found no links."""
         return self._run.notes if self._run else ()
+
+    @property
+    def estimated_precision(self) -> float | None:
+        """The share of the links that the run expects to be right, if its method can tell and there are any."""
+        if not (self._run and self._run.is_calibrated and len(self)):
+            return None
+        return float(self._links["confidence"].to_numpy().mean())
+
+    def evidence(self, source: str, target: str) -> dict[str, float]:
+        """What the method recorded of a link: for `auto`, what each signal added to its score. A seed has none."""
+        rows = self._links.filter(source=source, target=target).to_dicts()
+        if not rows:
+            raise UsageError(f"There is no link from {source} to {target}.")
+        recorded = rows[0].keys() - {*Link._fields, "origin"}
+        return {name: value for name, value in rows[0].items() if name in recorded and value is not None}
 
     def to_polars(self) -> pl.DataFrame:
         """A row for each link, with the columns of the TSV format."""
@@ -121,4 +137,5 @@ def accepted(links: Links, role: str, *, required: bool = False) -> pl.DataFrame
 def _statement(pair: Sequence[Any], place: str) -> table.Statement:
     if isinstance(pair, str) or not isinstance(pair, Sequence) or len(pair) < 2:
         raise UsageError(f"{place}: {pair!r} is not a pair of IRIs.")
-    return table.parse_iri(str(pair[0]), place), table.parse_iri(str(pair[1]), place), 1.0, True
+    verdict = table.parse_verdict(str(pair[2]) if len(pair) > 2 else "", place)
+    return table.parse_iri(str(pair[0]), place), table.parse_iri(str(pair[1]), place), *verdict

@@ -8,7 +8,9 @@ from typing import Any, NamedTuple, Self
 
 from linkforge.errors import UsageError, suggestion
 
-METHODS = ("sigma", "sigma-linear", "exact")
+METHODS = ("auto", "sigma", "sigma-linear", "exact")
+DEFAULT_MODEL = "sentence-transformers/paraphrase-multilingual-MiniLM-L12-v2"
+
 _SIGMAS = ("sigma", "sigma-linear")
 
 
@@ -31,11 +33,24 @@ def _option(default: Any, rule: Rule) -> Any:
 class Options:
     """The options of one run. Build it with `Options.of`, which checks them."""
 
-    method: str = _option("sigma", Rule("How to match.", str, choices=METHODS))
+    method: str = _option("auto", Rule("How to match.", str, choices=METHODS))
     threshold: float | None = _option(
-        None, Rule("The score that a link must beat. SiGMa's default is 0.25.", float, _SIGMAS, bounds=(0, 1))
+        None,
+        Rule(
+            "The confidence that a link must beat. The default is 0.5, or 0.25 for SiGMa.",
+            float,
+            ("auto", *_SIGMAS),
+            bounds=(0, 1),
+        ),
     )
-    seeds: Any = _option(None, Rule("Links that are already known.", Path))
+    cardinality: str = _option(
+        "1:1", Rule("1:n lets one source have many targets.", str, ("auto",), choices=("1:1", "1:n", "n:1", "n:m"))
+    )
+    seeds: Any = _option(None, Rule("Pairs that are known to be the same, or to be different.", Path))
+    ignore_stated_links: bool = _option(False, Rule("Ignore the links that the data has between the two sides.", bool))
+    embeddings: Any = _option(
+        None, Rule("Compare the meanings of names too, with a sentence-transformers model or folder.", str, ("auto",))
+    )
     schema: Any = _option(None, Rule("Corresponding predicates, as `linkforge schema` writes them.", Path))
     seeding: str = _option(
         "names",
@@ -61,12 +76,13 @@ class Options:
     @classmethod
     def of(cls, **given: Any) -> Self:
         """The defaults, overridden by every given option that is not None."""
-        given = {name: value for name, value in given.items() if value is not None}
+        given = {name: value for name, value in given.items() if value is not None and value is not False}
         for name, value in given.items():
             _check_value(name, value)
         options = cls(**given)
         for name in given:
-            if options.method not in RULES[name].methods:
+            # Every method is one-to-one, so asking for that is no mistake.
+            if options.method not in RULES[name].methods and (name, given[name]) != ("cardinality", "1:1"):
                 methods = " or ".join(RULES[name].methods)
                 raise UsageError(f"Method {options.method} has no {name}. Leave it out, or use {methods}.")
         if "similarity" in given and "beta" in given:

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from linkforge.cli.flags import with_option_flags
+from linkforge.cli.flags import LinkCommand, with_option_flags
 from linkforge.cli.terminal import reporting_errors
 from linkforge.options import Options
 from linkforge.version import __version__
@@ -44,7 +44,7 @@ def _linkforge(
     """Find the owl:sameAs links between two RDF datasets."""
 
 
-@app.command()
+@app.command(cls=LinkCommand)
 @with_option_flags
 def link(
     source: Source,

@@ -9,7 +9,13 @@ from linkforge.assess.scores import Scores
 from linkforge.linkset import Linkset, run_of
 from linkforge.schema.model import Schema
 
-_ORIGINS = {"seed": "given", "iri": "by the same IRI", "name": "by exact name", "match": "by matching"}
+_ORIGINS = {
+    "seed": "given",
+    "stated": "already stated",
+    "iri": "by the same IRI",
+    "name": "by exact name",
+    "match": "by matching",
+}
 
 
 def run_lines(links: Linkset, scores: Scores | None, seconds: float) -> Iterator[str]:
@@ -19,6 +25,8 @@ def run_lines(links: Linkset, scores: Scores | None, seconds: float) -> Iterator
     yield from schema_lines(run.schema)
     ways = ", ".join(f"{origins[origin]:,} {way}" for origin, way in _ORIGINS.items() if origin in origins)
     yield _line("Linked", f"{_count(len(links), 'pair')} with {run.method} in {seconds:.1f} s{ways and ': '}{ways}")
+    if links.estimated_precision is not None:
+        yield _line("Trust", f"estimated precision {links.estimated_precision:.1%}")
     if scores:
         yield _line("Scores", scores_line(scores))
     yield from (_line("Note", note) for note in links.notes)
@@ -48,6 +56,7 @@ def run_object(links: Linkset, outputs: Sequence[Path], scores: Scores | None, s
     sides = {"source": run.source, "target": run.target}
     return {
         "links": len(links),
+        **({} if links.estimated_precision is None else {"estimated_precision": links.estimated_precision}),
         "method": run.method,
         "origins": _origins(links),
         **{key: {"name": s.name, "triples": s.triples, "entities": s.entities} for key, s in sides.items()},

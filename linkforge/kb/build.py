@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 import polars as pl
 
-from linkforge.arrays import NONE, Bools, Ints, Ragged, column, distinct, intern_sorted, pack, unpack
+from linkforge.arrays import NONE, Bools, Ints, Ragged, column, distinct, intern_sorted, marks, pack, unpack
 from linkforge.errors import InputError
 from linkforge.kb import encoding, ordering
 from linkforge.kb.canonical import canonical_texts
@@ -25,13 +25,13 @@ def build(batches: Iterable[pl.DataFrame], name: str, work: Work) -> KnowledgeBa
     is_vocabulary = _vocabulary(nodes, edges, values)
     edges, values = edges[:, ~is_vocabulary[edges[0]]], values[:, ~is_vocabulary[values[0]]]
     is_blank = nodes.str.starts_with("_:").to_numpy()
-    described = _marks(len(nodes), edges[0], values[0])
+    described = marks(len(nodes), edges[0], values[0])
     types = edges[:, _among(nodes, [TYPE])[edges[1]] & ~is_blank[edges[2]]]
     edges = edges[:, ~is_vocabulary[edges[2]]]
     literals, literal_ids = _literals(nodes, texts, values[2], values[3], work)
     values = np.vstack([values[:2], literal_ids])[:, literal_ids != NONE]
 
-    members = np.flatnonzero(described | _marks(len(nodes), edges[2]))
+    members = np.flatnonzero(described | marks(len(nodes), edges[2]))
     members = ordering.canonical_order(members, nodes, literals.text, edges, values, types)
     entity = np.full(len(nodes), NONE, np.int32)
     entity[members] = np.arange(len(members))
@@ -73,7 +73,7 @@ def _vocabulary(nodes: pl.Series, edges: Ints, values: Ints) -> Bools:
     typing = _among(nodes, [TYPE])[predicates]
     declared = subjects[typing & _among(nodes, SCHEMA_CLASSES)[objects]]
     axioms = _among(nodes, SCHEMA_PREDICATES)[predicates]
-    return _marks(len(nodes), predicates, values[1], objects[typing], declared, subjects[axioms], objects[axioms])
+    return marks(len(nodes), predicates, values[1], objects[typing], declared, subjects[axioms], objects[axioms])
 
 
 def _literals(nodes: pl.Series, texts: pl.Series, tags: Ints, text_ids: Ints, work: Work) -> tuple[Literals, Ints]:
@@ -89,7 +89,7 @@ def _literals(nodes: pl.Series, texts: pl.Series, tags: Ints, text_ids: Ints, wo
 
 def _number(nodes: pl.Series, used: Ints) -> tuple[tuple[str, ...], Ints]:
     """The sorted IRIs of the used nodes, and each use as a position among them."""
-    members = np.flatnonzero(_marks(len(nodes), used))
+    members = np.flatnonzero(marks(len(nodes), used))
     iris, positions = intern_sorted(nodes.gather(members))
     renumbered = np.zeros(len(nodes), np.int32)
     renumbered[members] = positions
@@ -103,10 +103,3 @@ def _with_inverses(subjects: Ints, relationships: Ints, objects: Ints, entities:
 
 def _among(nodes: pl.Series, iris: Iterable[str]) -> Bools:
     return nodes.is_in(list(iris)).to_numpy()
-
-
-def _marks(size: int, *members: Ints) -> Bools:
-    marked = np.zeros(size, np.bool_)
-    for ids in members:
-        marked[ids] = True
-    return marked

@@ -16,6 +16,11 @@ STATED = pl.Schema({"source": pl.String, "target": pl.String, "confidence": pl.F
 
 Statement = tuple[str, str, float, bool]
 
+_VERDICTS = {
+    **dict.fromkeys(("=", "yes", "true", "same", "accept", "accepted"), "1"),
+    **dict.fromkeys(("!=", "no", "false", "different", "reject", "rejected"), "0"),
+}
+
 
 class Header(NamedTuple):
     """What a file may say of its links as a whole."""
@@ -46,6 +51,12 @@ def parse_confidence(text: str, place: str) -> float:
     if not isfinite(confidence):
         raise InputError(f"{place}: the confidence {text!r} is not a number. Write it as in 0.95.")
     return confidence
+
+
+def parse_verdict(text: str, place: str) -> tuple[float, bool]:
+    """A confidence or a word, and whether it accepts the pair. A confidence of 0 rejects it."""
+    confidence = parse_confidence(_VERDICTS.get(text.strip().lower(), text), place)
+    return confidence, confidence > 0
 
 
 def lines(links: pl.DataFrame, line: pl.Expr) -> Iterable[bytes]:

@@ -40,6 +40,6 @@ def _statements(text: str, name: str) -> Iterator[table.Statement]:
                 continue
             source, target, confidence, *_ = *row, ""
             ends = table.parse_iri(source, place), table.parse_iri(target, place)
-            yield *ends, table.parse_confidence(confidence, place), True
+            yield *ends, *table.parse_verdict(confidence, place)
     except csv.Error as error:
         raise InputError(f"{name}, line {reader.line_num}: {error}. Check the quotes there.") from None

@@ -18,6 +18,21 @@ class Keyed(NamedTuple):
     entities: Ints
 
 
+def sharing_words(source: tuple[Ragged, Ints], target: tuple[Ragged, Ints], limit: int) -> Ints:
+    """Entities whose names share two words. A name of one word cannot, so for it one is enough.
+
+    Each side is the words of its names, and each name's entity. Pairs may repeat.
+    """
+    size = 1 + max(words.items.max(initial=0) for words, _ in (source, target))
+    commonness = np.bincount(source[0].items, minlength=size) * np.bincount(target[0].items, minlength=size)
+    indexes = (
+        (_word_pair_keys(*source, commonness), _word_pair_keys(*target, commonness)),
+        (_word_keys(*source, alone=True), _word_keys(*target)),
+        (_word_keys(*source), _word_keys(*target, alone=True)),
+    )
+    return np.concatenate([sharing_a_key(*sides, limit) for sides in indexes])
+
+
 def sharing_a_key(source: Keyed, target: Keyed, limit: int) -> Ints:
     """The pairs with a key in common, leaving out each key that would give more than `limit` pairs."""
     left_keys, left_starts, left_sizes, left = _postings(source)
@@ -30,7 +45,7 @@ def sharing_a_key(source: Keyed, target: Keyed, limit: int) -> Ints:
     return distinct(pack(left[rows][owners], right[partners]))
 
 
-def word_pair_keys(words: Ragged, entities: Ints, commonness: Ints) -> Keyed:
+def _word_pair_keys(words: Ragged, entities: Ints, commonness: Ints) -> Keyed:
     """A key for every two words in a row of `words`, which belongs to the entity beside it.
 
     `commonness` is 0 for a word that only one side has.
@@ -40,7 +55,7 @@ def word_pair_keys(words: Ragged, entities: Ints, commonness: Ints) -> Keyed:
     return Keyed(keys, entities[rows])
 
 
-def word_keys(words: Ragged, entities: Ints, *, alone: bool = False) -> Keyed:
+def _word_keys(words: Ragged, entities: Ints, *, alone: bool = False) -> Keyed:
     """Each word as a key. With `alone`, only those that are their row's only word."""
     rows = words.rows
     wanted = words.lengths[rows] == 1 if alone else slice(None)

@@ -14,6 +14,15 @@ from linkforge.schema.model import Schema
 from linkforge.schema.names import find_name_forms
 
 
+def name_properties(task: Task) -> Schema:
+    """The user's name properties, or else those that are found."""
+    given = task.schema or Schema()
+    return Schema(
+        source_names=given.source_names or find_name_forms(task.source, task.target),
+        target_names=given.target_names or find_name_forms(task.target, task.source),
+    )
+
+
 class Naming(NamedTuple):
     schema: Schema
     """Only the name properties."""
@@ -25,11 +34,7 @@ class Naming(NamedTuple):
     @classmethod
     def of(cls, task: Task) -> Self:
         task.work.report("Comparing names")
-        given = task.schema or Schema()
-        schema = Schema(
-            source_names=given.source_names or find_name_forms(task.source, task.target),
-            target_names=given.target_names or find_name_forms(task.target, task.source),
-        )
+        schema = name_properties(task)
         source, target = Names.of(task.source, schema.source_names), Names.of(task.target, schema.target_names)
         return cls(schema, source, target, task.seeds.allowed(exact_pairs(source, target)))
 

@@ -1,20 +1,35 @@
 """The pairs that are settled before any method starts."""
 
+from dataclasses import replace
 from typing import NamedTuple, Self
 
 import numpy as np
 import polars as pl
 
-from linkforge.arrays import NONE, Ints, column, distinct, pack, unpack
+from linkforge.arrays import NONE, Bools, Ints, column, distinct, pack, unpack
 from linkforge.errors import InputError
 from linkforge.kb.model import KnowledgeBase
+from linkforge.match.assignment import ONE_TO_ONE, Cardinality
+from linkforge.vocabulary import DIFFERENT_FROM, IDENTITY_PREDICATES
+
+_NO_PAIRS: Ints = np.empty(0, np.int64)
+
+
+class Verdicts(NamedTuple):
+    """Sorted, packed pairs that somebody says are the same, and that they say are not."""
+
+    accepted: Ints = _NO_PAIRS
+    rejected: Ints = _NO_PAIRS
+    unknown: int = 0
+    """How many more name an entity that the data lacks."""
 
 
 class Seeds(NamedTuple):
-    """Sorted, packed pairs of a source entity and a target entity."""
+    """Sorted, packed pairs. Where they conflict, the user comes before the data."""
 
     given: Ints
-    rejected: Ints
+    stated: Ints
+    """Links that the data has already."""
     identical: Ints
     """One IRI that both sides describe, or that both only mention."""
     mentioned: Ints
@@ -23,58 +38,102 @@ class Seeds(NamedTuple):
     It is evidence for its neighbours, but the described entity stays free: the side that mentions
     `dbr:Paris` may well have a Paris of its own, which is the link that the user wants.
     """
+    rejected: Ints
     unknown: int
-    """How many of the user's pairs name an entity that the data lacks."""
 
     @classmethod
-    def of(cls, source: KnowledgeBase, target: KnowledgeBase, stated: pl.DataFrame, name: str) -> Self:
-        """`stated` has the user's `source` and `target` IRIs, and whether each pair is `accepted`."""
-        left, right = source.find(stated["source"]), target.find(stated["target"])
-        known, accepted = (left != NONE) & (right != NONE), column(stated, "accepted")
-        if len(stated) and not known.any():
-            raise InputError(f"{name}: none of its pairs is in the data. {_advice(source, target, stated)}")
-        given, rejected = (distinct(pack(left, right)[known & which]) for which in (accepted, ~accepted))
-        _check_one_to_one(given, source, target, name)
-        _check_consistent(given, rejected, source, target, name)
-
-        in_target = target.find(source.iris)
-        shared = np.flatnonzero(in_target != NONE)
-        same = np.setdiff1d(pack(shared, in_target[shared]), rejected, assume_unique=True)
+    def of(
+        cls, source: KnowledgeBase, target: KnowledgeBase, user: Verdicts, data: Verdicts, many: Cardinality
+    ) -> Self:
+        rejected = np.union1d(user.rejected, np.setdiff1d(data.rejected, user.accepted))
+        stated = free_of(np.setdiff1d(data.accepted, np.concatenate([rejected, user.accepted])), user.accepted, many)
+        stated = stated[~np.logical_or(*_too_many(stated, many))]
+        same = np.setdiff1d(shared_iris(source, target), np.concatenate([rejected, user.accepted]))
         left, right = unpack(same)
         alike = source.described[left] == target.described[right]
-        return cls(given, rejected, free_of(same[alike], given), same[~alike], int((~known).sum()))
+        identical = free_of(same[alike], np.concatenate([user.accepted, stated]), many)
+        return cls(user.accepted, stated, identical, same[~alike], rejected, user.unknown)
 
     @property
     def fixed(self) -> Ints:
         """The pairs that a method must keep."""
-        return np.concatenate([self.given, self.identical])
+        return np.concatenate([self.given, self.stated, self.identical])
 
     def allowed(self, pairs: Ints) -> Ints:
-        """The pairs that the seeds neither reject nor contradict."""
+        """The pairs that the seeds neither reject nor contradict, one to one."""
         return free_of(pairs[~np.isin(pairs, self.rejected)], self.fixed)
 
 
-def free_of(pairs: Ints, taken: Ints) -> Ints:
-    """The pairs that share no entity with the `taken` pairs."""
-    (left, right), (taken_left, taken_right) = unpack(pairs), unpack(taken)
-    return pairs[~(np.isin(left, taken_left) | np.isin(right, taken_right))]
+def shared_iris(source: KnowledgeBase, target: KnowledgeBase) -> Ints:
+    in_target = target.find(source.iris)
+    shared = np.flatnonzero(in_target != NONE)
+    return pack(shared, in_target[shared])
 
 
-def _advice(source: KnowledgeBase, target: KnowledgeBase, stated: pl.DataFrame) -> str:
-    if ((target.find(stated["source"]) != NONE) & (source.find(stated["target"]) != NONE)).any():
-        return "The two sides seem to be swapped: put the source's IRIs first."
-    return f"Check the IRIs: the first pair is {stated['source'][0]} and {stated['target'][0]}."
+def free_of(pairs: Ints, taken: Ints, many: Cardinality = ONE_TO_ONE) -> Ints:
+    """The pairs that the cardinality allows beside the `taken` pairs."""
+    clashes = (
+        np.isin(ends, used) & (not may) for ends, used, may in zip(unpack(pairs), unpack(taken), many, strict=True)
+    )
+    return pairs[~np.logical_or(*clashes)]
 
 
-def _check_one_to_one(given: Ints, source: KnowledgeBase, target: KnowledgeBase, name: str) -> None:
-    for kb, entities in zip((source, target), unpack(given), strict=True):
-        if len(repeated := np.flatnonzero(np.bincount(entities) > 1)):
-            iri = kb.iris.gather(repeated).min()
-            raise InputError(f"{name}: {iri!s} has several links, but matching is one-to-one. Keep one.")
-
-
-def _check_consistent(given: Ints, rejected: Ints, source: KnowledgeBase, target: KnowledgeBase, name: str) -> None:
-    left, right = unpack(np.intersect1d(given, rejected))
+def user_verdicts(
+    source: KnowledgeBase, target: KnowledgeBase, table: pl.DataFrame, many: Cardinality, name: str
+) -> Verdicts:
+    """`table` has the user's `source` and `target` IRIs, and whether each pair is `accepted`."""
+    left, right = source.find(table["source"]), target.find(table["target"])
+    known, is_accepted = (left != NONE) & (right != NONE), column(table, "accepted")
+    if len(table) and not known.any():
+        raise InputError(f"{name}: none of its pairs is in the data. {_advice(source, target, table)}")
+    accepted, rejected = (distinct(pack(left, right)[known & which]) for which in (is_accepted, ~is_accepted))
+    for kb, ends, repeated in zip((source, target), unpack(accepted), _too_many(accepted, many), strict=True):
+        if repeated.any():
+            iri = kb.iris.gather(ends[repeated]).min()
+            raise InputError(f"{name}: {iri!s} has several links. Keep one, or allow more with --cardinality.")
+    left, right = unpack(np.intersect1d(accepted, rejected))
     if len(left):
         pair = f"{source.iris[int(left[0])]} and {target.iris[int(right[0])]}"
         raise InputError(f"{name}: the link between {pair} is both accepted and rejected. Keep one.")
+    return Verdicts(accepted, rejected, int((~known).sum()))
+
+
+def extract_stated(source: KnowledgeBase, target: KnowledgeBase) -> tuple[KnowledgeBase, KnowledgeBase, Verdicts]:
+    """What either side says of its entities and the other's, and the two sides without those facts."""
+    source, forward = _extract(source, target)
+    target, backward = _extract(target, source)
+    accepted, rejected = (
+        np.union1d(one, pack(*unpack(other)[::-1])) for one, other in zip(forward, backward, strict=True)
+    )
+    return source, target, Verdicts(accepted, rejected)
+
+
+def _extract(kb: KnowledgeBase, other: KnowledgeBase) -> tuple[KnowledgeBase, tuple[Ints, Ints]]:
+    facts = kb.relationships
+    same, different = (
+        np.repeat([iri in iris for iri in kb.relationship_iris], 2).astype(np.bool_)[facts.predicates]
+        for iris in (IDENTITY_PREDICATES, [DIFFERENT_FROM])
+    )
+    if not (same.any() or different.any()):
+        return kb, (_NO_PAIRS, _NO_PAIRS)
+    there = other.find(kb.iris)
+    is_theirs = np.append(other.described, False)[there]
+    subjects = facts.subjects
+    across = (same | different) & ~is_theirs[subjects] & is_theirs[facts.objects]
+    back = (same | different) & is_theirs[subjects] & ~is_theirs[facts.objects]
+    usable = across & kb.iris.is_not_null().to_numpy()[subjects]
+    accepted, rejected = (
+        pack(subjects[usable & which], there[facts.objects[usable & which]]) for which in (same, different)
+    )
+    return replace(kb, relationships=facts.where(~(across | back))), (accepted, rejected)
+
+
+def _too_many(pairs: Ints, many: Cardinality) -> list[Bools]:
+    """For each side, marks the pairs whose entity has more links than the cardinality allows."""
+    return [(np.bincount(ends)[ends] > 1) & (not may) for ends, may in zip(unpack(pairs), many, strict=True)]
+
+
+def _advice(source: KnowledgeBase, target: KnowledgeBase, table: pl.DataFrame) -> str:
+    if ((target.find(table["source"]) != NONE) & (source.find(table["target"]) != NONE)).any():
+        return "The two sides seem to be swapped: put the source's IRIs first."
+    return f"Check the IRIs: the first pair is {table['source'][0]} and {table['target'][0]}."

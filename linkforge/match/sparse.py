@@ -1,12 +1,13 @@
 """Entities as sparse vectors: the products of chosen pairs, and each one's nearest on the other side."""
 
+from collections.abc import Sequence
 from functools import partial
 from typing import Any, NamedTuple, Self, TypeAlias
 
 import numpy as np
 import scipy.sparse
 
-from linkforge.arrays import Floats, Ints, Ragged, bisect, pack
+from linkforge.arrays import Bools, Floats, Ints, Ragged, bisect, pack
 from linkforge.compiled import inner, kernel
 from linkforge.work import Work, partitions
 
@@ -15,7 +16,9 @@ Matrix: TypeAlias = Any
 
 _LOPSIDED = 8
 """How many times longer a row must be for a search in it to beat a walk along it."""
-_SEARCHED_ROWS = 20_000
+_SEARCHED_ROWS = 10_000
+_EFFORT, _LEAST_BUDGET = 30_000_000, 300
+"""Postings that one search reads in all, and at least for each entity. Small datasets are searched whole."""
 
 
 class _Rows(NamedTuple):
@@ -49,7 +52,7 @@ def reweighted(vectors: Matrix, weights: Floats | float) -> Matrix:
     return scipy.sparse.csr_array((data, vectors.indices, vectors.indptr), shape=vectors.shape)
 
 
-def scaled(vectors: Matrix, rows: Floats | None = None, columns: Floats | None = None) -> Matrix:
+def scaled(vectors: Matrix, rows: Floats | Bools | None = None, columns: Floats | Bools | None = None) -> Matrix:
     vectors.sort_indices()
     data = vectors.data
     if rows is not None:
@@ -75,16 +78,23 @@ def products(left: Matrix, right: Matrix, pairs: Ints, work: Work) -> Floats:
     return work.over_rows(partial(_products, _Rows.of(left), _Rows.of(right)), pairs)
 
 
-def nearest(left: Matrix, right: Matrix, count: int, budget: int, work: Work) -> Ints:
-    """Each row's `count` best partners by dot product, from both sides. Pairs may repeat.
+def nearest(
+    vectors: Sequence[Matrix], searching: Sequence[Bools], eligible: Sequence[Bools], count: int, work: Work
+) -> Ints:
+    """For each `searching` entity of each side, its `count` best `eligible` partners by dot product.
 
-    A row looks up its rarest keys first, and stops before it has met `budget` partners. This is the bound on hubs.
+    An entity looks up its rarest keys first, and stops at a budget of postings. This is the bound on hubs.
     """
+    budget = max(_EFFORT // sum(map(len, eligible)), _LEAST_BUDGET)
     found = []
-    for queries, others, flipped in ((left, right, False), (right, left, True)):
-        search = partial(_nearest, _Rows.of(queries), _Rows.of(others.T.tocsr()), others.shape[0], count, budget)
-        parts = (np.arange(rows.start, rows.stop) for rows in partitions(queries.shape[0], _SEARCHED_ROWS))
-        found += [pack(*ends[::-1]) if flipped else pack(*ends) for ends in work.map(search, parts)]
+    for side in (0, 1):
+        others = vectors[1 - side] if eligible[1 - side].all() else scaled(vectors[1 - side], eligible[1 - side])
+        index = others.T.tocsr()
+        index.eliminate_zeros()
+        search = partial(_nearest, _Rows.of(vectors[side]), _Rows.of(index), others.shape[0], count, budget)
+        rows = np.flatnonzero(searching[side] & eligible[side])
+        parts = work.map(search, (rows[part] for part in partitions(len(rows), _SEARCHED_ROWS)))
+        found += [pack(*ends[::-1]) if side else pack(*ends) for ends in parts]
     return np.concatenate(found)
 
 

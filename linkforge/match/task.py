@@ -1,5 +1,6 @@
 """What every method is given, and what it gives back."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from importlib import import_module
 from typing import Protocol, cast
@@ -13,7 +14,11 @@ from linkforge.options import Options
 from linkforge.schema.model import Schema
 from linkforge.work import Work
 
+Encoder = Callable[[Sequence[str]], Floats]
+"""Gives a vector for each text."""
+
 _MODULES = {
+    "auto": "linkforge.match.auto.method",
     "sigma": "linkforge.match.sigma.method",
     "sigma-linear": "linkforge.match.sigma.method",
     "exact": "linkforge.match.exact",
@@ -29,6 +34,7 @@ class Task:
     """The user's, if they gave one."""
     options: Options
     work: Work
+    encoder: Encoder | None = None
 
 
 @dataclass(frozen=True)
@@ -39,6 +45,9 @@ class Matches:
     """What it worked with."""
     why_none: str
     """The likely reason, should there be no links."""
+    notes: tuple[str, ...] = ()
+    is_calibrated: bool = False
+    """Each confidence is a probability."""
 
 
 class Method(Protocol):

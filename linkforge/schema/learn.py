@@ -9,6 +9,7 @@ from linkforge.arrays import NONE, Ints, column, pack, unpack
 from linkforge.kb.dates import NO_DATE
 from linkforge.kb.model import Facts, KnowledgeBase
 from linkforge.schema.model import Correspondence
+from linkforge.vocabulary import OWL, RDFS
 
 _MIN_AGREEMENT = 0.2
 """The share of a predicate's checkable facts that its counterpart must confirm."""
@@ -21,12 +22,16 @@ _MAX_PARALLEL = 16
 
 
 def learn_correspondences(source: KnowledgeBase, target: KnowledgeBase, pairs: Ints) -> list[Correspondence]:
-    """The relationships and properties on which the one-to-one `pairs` agree, and those with the same IRI."""
+    """The predicates and classes on which the one-to-one `pairs` agree, and the predicates with the same IRI."""
     sample = pairs[:: 1 + len(pairs) // _SAMPLE]
     neighbours = _likely_neighbours(source, target, sample, pairs)
     sample, pairs = np.concatenate([sample, neighbours]), np.concatenate([pairs, neighbours])
-    found = [*_relationships(source, target, sample, pairs), *_properties(source, target, sample)]
-    best_first = sorted([*found, *_shared_terms(source, target)], key=lambda one: -one.confidence)
+    found = [
+        *_relationships(source, target, sample, pairs),
+        *_properties(source, target, sample),
+        *_classes(source, target, sample),
+    ]
+    best_first = sorted([*found, *shared_terms(source, target)], key=lambda one: -one.confidence)
     once = {(one.kind, one.source, one.target, one.inverse): one for one in reversed(best_first)}
     return sorted(once.values(), key=lambda one: (one.kind, -one.confidence, one.source, one.target, one.inverse))
 
@@ -50,7 +55,29 @@ def _properties(source: KnowledgeBase, target: KnowledgeBase, sample: Ints) -> I
         yield Correspondence(source.property_iris[one], target.property_iris[other], agreement, "property")
 
 
-def _shared_terms(source: KnowledgeBase, target: KnowledgeBase) -> Iterator[Correspondence]:
+def _classes(source: KnowledgeBase, target: KnowledgeBase, sample: Ints) -> Iterator[Correspondence]:
+    """Both classes count in the agreement, so that Actor does not pass for Person."""
+    left, right = (
+        Facts(kb.types.starts, kb.types.items, kb.types.items)
+        .about(entities)
+        .with_columns(size=pl.len().over("object"))
+        for kb, entities in zip((source, target), unpack(sample), strict=True)
+    )
+    common = (
+        side.filter(pl.col("size").rank("ordinal", descending=True).over("row") <= _MAX_PARALLEL)
+        for side in (left, right)
+    )
+    both = next(common).join(next(common), on="row").group_by("object", "object_right", "size", "size_right").len()
+    dice = 2 * pl.col("len") / (pl.col("size") + pl.col("size_right") + 2 * _DOUBT)
+    for one, other, agreement in (
+        both.select("object", "object_right", dice=dice.round(4)).filter(pl.col("dice") > 0.5).iter_rows()
+    ):
+        iris = source.class_iris[one], target.class_iris[other]
+        if not any(iri.startswith((OWL, RDFS)) for iri in iris):
+            yield Correspondence(*iris, agreement, "class")
+
+
+def shared_terms(source: KnowledgeBase, target: KnowledgeBase) -> Iterator[Correspondence]:
     for iri in set(source.relationship_iris) & set(target.relationship_iris):
         yield Correspondence(iri, iri, kind="relationship")
     for iri in set(source.property_iris) & set(target.property_iris):

@@ -114,6 +114,11 @@ def local_name(iri: str) -> str:
     return re.sub(r"[^a-z0-9]", "", re.split(r"[/#:.]", iri)[-1].lower())
 
 
+def says_name(iri: str) -> bool:
+    """Whether a predicate is called label, name, title or the like."""
+    return _hint(iri) == _Hint.CERTAIN
+
+
 def _hint(iri: str) -> _Hint:
     name = local_name(iri)
     return _Hint.CERTAIN if _CERTAIN.fullmatch(name) else _Hint.LIKELY if _LIKELY.match(name) else _Hint.NONE

@@ -11,7 +11,7 @@ import polars as pl
 from linkforge.arrays import Floats, Ints, distinct, unpack
 from linkforge.errors import UsageError
 from linkforge.kb.model import Entity
-from linkforge.match.candidates import sharing_a_key, word_keys, word_pair_keys
+from linkforge.match.candidates import sharing_words
 from linkforge.match.naming import Naming
 from linkforge.match.sigma import graph, greedy, static
 from linkforge.match.task import Matches, Task, match_table
@@ -35,7 +35,7 @@ def match(task: Task) -> Matches:
 
     seeds = np.concatenate([task.seeds.fixed, named, task.seeds.mentioned])
     proposed = graph.compatible_neighbours(search.source, search.target, seeds, search.hub_limit)
-    first = _free(search, distinct(np.concatenate([proposed, *_static_candidates(naming, score, search.hub_limit)])))
+    first = _free(search, distinct(np.concatenate([proposed, _static_candidates(naming, score, search.hub_limit)])))
     own = task.options.similarity and _own_similarity(task, naming, task.options.similarity)
     first_scores = own(first) if own else task.work.over_rows(partial(static.static_scores, score), first)
     pairs, scores = greedy.match_greedily(
@@ -70,17 +70,10 @@ def _search(task: Task, schema: Schema, named: Ints) -> greedy.Search:
     return greedy.Search(source, target, task.seeds.rejected, alpha, threshold, int(options.hub_limit))
 
 
-def _static_candidates(naming: Naming, score: static.StaticScore, limit: int) -> list[Ints]:
-    """S0 of section 3.2: names that share two words. A name of one word cannot, so for it one is enough."""
-    left = score.source_strings.words, naming.source.entities
-    right = score.target_strings.words, naming.target.entities
-    size = len(score.source_strings.word_weights)
-    commonness = np.bincount(left[0].items, minlength=size) * np.bincount(right[0].items, minlength=size)
-    return [
-        sharing_a_key(word_pair_keys(*left, commonness), word_pair_keys(*right, commonness), limit),
-        sharing_a_key(word_keys(*left, alone=True), word_keys(*right), limit),
-        sharing_a_key(word_keys(*left), word_keys(*right, alone=True), limit),
-    ]
+def _static_candidates(naming: Naming, score: static.StaticScore, limit: int) -> Ints:
+    """S0 of section 3.2."""
+    source = score.source_strings.words, naming.source.entities
+    return sharing_words(source, (score.target_strings.words, naming.target.entities), limit)
 
 
 def _free(search: greedy.Search, pairs: Ints) -> Ints:

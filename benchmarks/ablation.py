@@ -1,0 +1,83 @@
+"""Switch off each part of the default method in turn, and print a Markdown table of what that costs.
+
+    python benchmarks/ablation.py FOLDER [WORD OF A PART'S NAME]...
+
+It patches the method's internals, so it must follow them when they change.
+"""
+
+import sys
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import ExitStack
+from multiprocessing import get_context
+from pathlib import Path
+from statistics import fmean
+from unittest.mock import patch
+
+import numpy as np
+from pairs import Pair
+
+import linkforge
+
+AUTO = "linkforge.match.auto."
+
+SIGNALS = {
+    "name": ["name"],
+    "words": ["words"],
+    "spelling": ["spelling"],
+    "missing_words": ["missing_words"],
+    "values and conflicting_values": ["values", "conflicting_values"],
+    "neighbours": ["neighbours"],
+    "facts": ["facts"],
+    "missing_neighbours": ["missing_neighbours"],
+    "kind": ["kind"],
+}
+PARTS = {
+    "Borrowed values": {"describe._HOPS": 0},
+    "Satellites": {"describe._MOST_PARTS": 0},
+    "Distrust of dense numbers": {"bags._DENSE": np.inf},
+    "Learned field weights": {"search._TEXT_LESSONS": ()},
+    "Discount for runners-up": {"bags._RIVALS": 0},
+    "Discount for unshared tokens": {"bags._UNSHARED": 1},
+    "Learned signal weights": {"weights._PULL": 1e3},
+    "Eager spreading": {"spread._RELATED": np.inf},
+    "Echo cancelling": {"spread._unechoed": lambda _, links, *__: np.ones(len(links.pairs))},
+    "Finding duplicates": {"search._DUPLICATE_COUNTS": ()},
+    "Tilt of the decoys": {"decoys._TILT": 0},
+    "Decoys": {"decoys._MOST_TRUSTED": 0},
+}
+
+
+def patches(part: str) -> Iterator[object]:
+    if part in SIGNALS:
+        yield patch.dict(AUTO + "signals.PRIORS", dict.fromkeys(SIGNALS[part], 0.0))
+    yield from (patch(AUTO + name, value) for name, value in PARTS.get(part, {}).items())
+
+
+def f1_without(part: str, pair: Pair) -> float:
+    with ExitStack() as stack:
+        for one in patches(part):
+            stack.enter_context(one)
+        links = linkforge.link(pair.file("source."), pair.file("target."), seeds=pair.file("seeds.tsv"), threads=1)
+    return 100 * pair.judge(links.to_polars())[0].f1
+
+
+def main(folder: str, *words: str) -> None:
+    pairs = Pair.all_in(Path(folder))
+    parts = [part for part in (*SIGNALS, *PARTS) if not words or any(word in part for word in words)]
+    with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
+        runs = [pool.map(f1_without, [part] * len(pairs), pairs) for part in ("nothing", *parts)]
+        whole = np.array(list(runs[0]))
+        print(f"With everything, mean F1 is {fmean(whole):.1f}.\n")
+        print("| Without | Mean F1 | Pairs worse | Pairs better | Largest loss |\n|---|--:|--:|--:|---|")
+        for part, run in zip(parts, runs[1:], strict=True):
+            change = np.array(list(run)) - whole
+            worst = f"{pairs[change.argmin()].name} {change.min():+.1f}"
+            counts = f"{(change < -0.5).sum()} | {(change > 0.5).sum()}"
+            print(f"| {part} | {change.mean():+.1f} | {counts} | {worst} |", flush=True)
+
+
+if __name__ == "__main__":
+    if len(sys.argv) < 2:
+        sys.exit(__doc__)
+    main(*sys.argv[1:])

@@ -1,0 +1,160 @@
+"""Pairs compete for their entities. A pair's standing is its score, less what its rivals take from it."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import expit
+
+from linkforge.arrays import NONE, Bools, Floats, Ints, distinct
+from linkforge.compiled import inner, kernel
+from linkforge.match.assignment import Cardinality, leaders
+from linkforge.match.auto import decoys
+from linkforge.match.auto.decoys import Curve
+
+ACCEPTED, OPEN, REJECTED = 1, 0, -1
+
+Shares = tuple[float, float]
+"""For the source and for the target, the share of the linked entities that have a second partner."""
+
+_SWEEPS = 5
+_SURE = 25.0
+"""Log odds beyond which nothing changes, and at which sums of odds still keep their small terms."""
+_NO_DECOY = -20.0
+_NOISE = 0.05
+"""Fewer second partners than this are namesakes, not duplicates."""
+_SECOND_IF_ONE, _SECOND_IF_MANY = 1e-4, 0.5
+"""The least room that a pair has beside a rival that is right, where the cardinality allows one link, or many."""
+_DUPLICATED_IF_MANY = 0.2
+"""A user who allows many links expects some."""
+_DOUBTFUL = 4.0
+
+
+class Side(NamedTuple):
+    entities: Ints
+    """This side's entity in each pair."""
+    represents: Floats
+    """For each entity, how many entities its runners-up stand for. 0 if they are no longer kept."""
+
+    def leaders(self, scores: Floats, count: int) -> Ints:
+        return leaders(self.entities, scores, len(self.represents), count)
+
+
+class Contest(NamedTuple):
+    sides: tuple[Side, Side]
+    scores: Floats
+    verdicts: Ints
+    """For each pair, what the seeds say: ACCEPTED, OPEN or REJECTED."""
+    lowest: float
+    """The lowest midpoint that the curve may have."""
+
+    def turned(self) -> "Contest":
+        return self._replace(sides=self.sides[::-1])
+
+    def runners_up(self, is_link: Bools, links: Ints) -> Ints:
+        """The best pair that is no link, at each end of each of the `links`."""
+        scores = np.where(is_link, -np.inf, self.scores)
+        ends = ((side, side.entities[links]) for side in self.sides)
+        found = np.concatenate([side.leaders(scores, 1)[own[side.represents[own] > 0], 0] for side, own in ends])
+        return distinct(found[found != NONE])
+
+
+class Outcome(NamedTuple):
+    standing: Floats
+    curve: Curve
+
+    @property
+    def log_odds(self) -> Floats:
+        return self.curve.log_odds(self.standing)
+
+
+def decide(contest: Contest, last: Curve, repeats: Shares, many: Cardinality) -> Outcome:
+    duplicated = np.maximum(np.where(np.greater(repeats, _NOISE), repeats, 0), np.multiply(many, _DUPLICATED_IF_MANY))
+    second = np.maximum(duplicated, np.where(many, _SECOND_IF_MANY, _SECOND_IF_ONE))
+    entered = [np.count_nonzero(np.bincount(side.entities)) for side in contest.sides]
+    # Decoys are cleanest on the side with fewer second partners, and most telling on the smaller one.
+    if (second[0], entered[0]) <= (second[1], entered[1]):
+        return _from_first_side(contest, last, (second[0], second[1]), duplicated[0])
+    return _from_first_side(contest.turned(), last, (second[1], second[0]), duplicated[1])
+
+
+def find_repeats(contest: Contest, last: Curve, known: Shares, counts: Bools) -> Shares:
+    """Let every entity of one side pick its partner freely, and see how often two of those that `count` pick one."""
+    return _picked_twice(contest.turned(), last, known[1], counts), _picked_twice(contest, last, known[0], counts)
+
+
+def _picked_twice(contest: Contest, last: Curve, duplicated: float, counts: Bools) -> float:
+    log_odds = _from_first_side(contest, last, (_SECOND_IF_ONE, 1.0), duplicated).log_odds
+    picked = contest.sides[1]
+    first, second = picked.leaders(np.where(counts & (log_odds > 0), log_odds, -np.inf), 2).T
+    twice = picked.represents[second != NONE] * expit(log_odds[second[second != NONE]])
+    return float(twice.sum() / (picked.represents[first != NONE].sum() + 5))
+
+
+def _from_first_side(contest: Contest, last: Curve, second: Shares, duplicated: float) -> Outcome:
+    rows, columns = contest.sides
+    # Even odds are a little under the midpoint, since a pair there has lost some of its score to rivals.
+    log_odds = np.where(contest.verdicts, contest.verdicts * _SURE, contest.scores - last.midpoint + 1)
+    odds = np.exp(np.clip(log_odds, -_SURE, _SURE))
+    sizes = len(rows.represents), len(columns.represents)
+    row_room, column_room = _propagate(rows.entities, columns.entities, odds, sizes, second)
+    standing = contest.scores + np.log(row_room * column_room)
+
+    claims = odds * column_room
+    best, runner_up = rows.leaders(np.where(contest.verdicts == REJECTED, -np.inf, claims), 2).T
+    witnesses = np.flatnonzero((best != NONE) & (rows.represents > 0))
+    if not len(witnesses):
+        return Outcome(standing, last)
+    entries = best[best != NONE]
+    claims[entries] = claims[runner_up[runner_up != NONE]] = 0
+    rest, runner_up = np.bincount(rows.entities, claims, sizes[0])[witnesses], runner_up[witnesses]
+    room = column_room[runner_up] * (1 + second[0] * rest) / (1 + rest)
+    decoy = np.where(runner_up != NONE, contest.scores[runner_up] + np.log(room), _NO_DECOY)
+
+    chosen = _likely_partnered(contest.scores[best[witnesses]], contest.scores[entries], last.alone)
+    judged = _answers(contest.verdicts, last.log_odds(standing))
+    weights, is_accepted = rows.represents[witnesses[chosen]], contest.verdicts[judged] == ACCEPTED
+    sample = decoys.Sample(standing[entries], decoy[chosen], weights, duplicated, standing[judged], is_accepted)
+    return Outcome(standing, decoys.fit(sample, contest.lowest))
+
+
+def _likely_partnered(witnesses: Floats, everyone: Floats, alone: float) -> Bools:
+    """The entities to take decoys from, by their best score. Choosing by margin would pick weak decoys.
+
+    They are the top quarter, or fewer if partners are rare. A small dataset gives more, or the curve would be noise.
+    """
+    bar = np.quantile(everyone, 1 - min(0.25, 3 * (1 - alone)))
+    fewest = max(20, min(150, int(0.7 * len(witnesses))))
+    chosen: Bools = witnesses >= min(bar, np.sort(witnesses)[-fewest:][0])
+    return chosen
+
+
+def _answers(verdicts: Ints, log_odds: Floats) -> Ints:
+    """Seeds on doubtful pairs show where the curve lies. If none is rejected, they were picked for being right."""
+    judged = np.flatnonzero((verdicts != OPEN) & (np.abs(log_odds) < _DOUBTFUL))
+    return judged if (verdicts[judged] == REJECTED).any() else judged[:0]
+
+
+@kernel
+def _propagate(
+    rows: Ints, columns: Ints, odds: Floats, sizes: tuple[int, int], second: Shares
+) -> tuple[Floats, Floats]:
+    """Belief propagation: for each pair, the room that its rivals leave it in its row and in its column."""
+    row_room, column_room = np.ones(len(odds)), np.ones(len(odds))
+    row_totals, column_totals = np.empty(sizes[0]), np.empty(sizes[1])
+    _share_out(rows, odds, column_room, second[0], row_totals, row_room)
+    for _ in range(_SWEEPS):
+        _share_out(columns, odds, row_room, second[1], column_totals, column_room)
+        _share_out(rows, odds, column_room, second[0], row_totals, row_room)
+    return row_room, column_room
+
+
+@inner
+def _share_out(entities: Ints, odds: Floats, elsewhere: Floats, second: float, totals: Floats, room: Floats) -> None:
+    """An entity is free if no rival has it, and with the chance `second` even if one does."""
+    for entity in range(len(totals)):
+        totals[entity] = 0
+    for pair in range(len(odds)):
+        totals[entities[pair]] += odds[pair] * elsewhere[pair]
+    for pair in range(len(odds)):
+        rivals = max(totals[entities[pair]] - odds[pair] * elsewhere[pair], 0.0)
+        room[pair] = (1 + second * rivals) / (1 + rivals)

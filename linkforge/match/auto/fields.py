@@ -1,0 +1,212 @@
+"""Typed evidence: what it says of a pair that two corresponding fields agree, nearly agree, or differ.
+
+This is Fellegi and Sunter's model. Two values are at some level of distance, and each level of each pair of fields is
+worth log(its share among links / its share among random pairs). So every field finds its own scale.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from linkforge.arrays import NONE, Bools, Floats, Ints, Ragged, bisect, column, distinct, pack, unpack
+from linkforge.compiled import inner, kernel
+from linkforge.kb.dates import NO_DATE
+from linkforge.kb.literals import Typed
+from linkforge.kb.model import Facts
+from linkforge.match.auto.describe import Description
+from linkforge.match.values import Values, dates_agree, jaccard, numbers_agree
+from linkforge.work import Work
+
+_LEVELS = 8
+"""0 is agreement. The last is as far apart as values get."""
+_SPELLING_STEPS = (1.0, 0.75, 0.55, 0.4, 0.25, 0.15, 0.07)
+_DAY_STEPS = (0.0, 3.0, 31.0, 400.0, 1200.0, 4000.0, 12000.0)
+_RATIO_STEPS = (0.0, 0.001, 0.005, 0.02, 0.07, 0.2, 0.5)
+_KILOMETRE_STEPS = (0.03, 0.15, 0.7, 3.0, 15.0, 70.0, 300.0)
+_KILOMETRES_PER_DEGREE = 111.2
+
+_COMPARED = 8
+"""Values of one field that are compared for one entity."""
+_STUDIED = 1_000_000
+"""Pairs of values that are compared to learn from."""
+_PRIOR_LINKS = 3
+_LEAST_INFORMATION = 0.3
+"""In nats for each link. Two fields that say less than this do not correspond."""
+
+
+class Side(NamedTuple):
+    facts: Facts
+    values: Values
+    field_count: int
+
+
+class FieldModel(NamedTuple):
+    counterparts: Ragged
+    """For each source field, the target fields that correspond."""
+    weights: Floats
+    """A row of levels for each item of `counterparts`."""
+
+
+def side_of(description: Description, trigrams: Ragged) -> Side:
+    """Names are left out. Links are found by them, so the model would learn that they never differ."""
+    facts = description.values.where(~description.is_name[description.values.predicates])
+    table = pl.DataFrame({"entity": facts.subjects, "field": facts.predicates})
+    is_early = table.select(pl.int_range(pl.len()).over("entity", "field") < _COMPARED).to_series().to_numpy()
+    return Side(facts.where(is_early), Values(description.literals.typed, trigrams), len(description.paths))
+
+
+def learn(source: Side, target: Side, links: Ints, allows: Callable[[Ints], Bools], work: Work) -> FieldModel:
+    """The fields that are closer in `links` than by chance. `allows` marks the packed fields that may be."""
+    left, right = unpack(links)
+    combinations = np.diff(source.facts.starts)[left] * np.diff(target.facts.starts)[right]
+    left, right = (ends[:: 1 + int(combinations.sum()) // _STUDIED] for ends in (left, right))
+    linked = _levels_seen(source, target, left, right, work)
+    # Entities are in no meaningful order, so shifting one side makes random pairs.
+    shifts = [np.roll(right, shift) for shift in range(1, len(right))[: 8 if len(right) < 250 else 1]]
+    by_chance = _levels_seen(source, target, np.tile(left, len(shifts)), np.concatenate([right[:0], *shifts]), work)
+    pairs = distinct(linked[0])
+    pairs = pairs[allows(pairs)]
+    counts, chance_counts = _histograms(pairs, *linked), _histograms(pairs, *by_chance)
+
+    chance = (chance_counts + 1 / _LEVELS) / (chance_counts.sum(1, keepdims=True) + 1)
+    seen = counts.sum(1, keepdims=True)
+    shares = (counts + _PRIOR_LINKS * chance) / (seen + _PRIOR_LINKS)
+    weights = _falling(np.log(shares / chance), counts + chance_counts)
+    information = (shares * weights).sum(1)
+    keep = _best_for_a_field(pairs, information * seen[:, 0]) & (information >= _LEAST_INFORMATION) & (seen[:, 0] >= 2)
+    return FieldModel(Ragged.of(*unpack(pairs[keep]), source.field_count), weights[keep])
+
+
+def evidence(source: Side, target: Side, model: FieldModel, pairs: Ints, work: Work) -> Floats:
+    """Two columns: the weight for each pair, and the weight against it."""
+    return work.over_rows(partial(_evidence, source, target, model), pairs)
+
+
+def _best_for_a_field(pairs: Ints, merit: Floats) -> Bools:
+    is_best = np.zeros(len(pairs), np.bool_)
+    for fields in unpack(pairs):
+        best = np.zeros(fields.max(initial=0) + 1)
+        np.maximum.at(best, fields, merit)
+        is_best |= merit == best[fields]
+    return is_best
+
+
+def _falling(weights: Floats, support: Floats) -> Floats:
+    """Being closer never counts for less. A level that was never seen takes the weight of the next that was."""
+    for level in range(_LEVELS - 2, -1, -1):
+        closer = np.maximum(weights[:, level], weights[:, level + 1])
+        weights[:, level] = np.where(support[:, level] > 0, closer, weights[:, level + 1])
+    return weights
+
+
+def _levels_seen(source: Side, target: Side, left: Ints, right: Ints, work: Work) -> tuple[Ints, Ints]:
+    """For each pair of entities and each two of their fields: the packed fields, and the closest level."""
+    table = source.facts.about(left).join(target.facts.about(right), on="row")
+    literals = np.column_stack([column(table, "object"), column(table, "object_right")])
+    levels = work.over_rows(partial(_levels, source.values, target.values), literals)
+    fields = pack(column(table, "predicate"), column(table, "predicate_right"))
+    table = table.select("row", fields=fields, level=levels).filter(pl.col("level") != NONE)
+    closest = table.group_by("row", "fields").min()
+    return column(closest, "fields"), column(closest, "level")
+
+
+def _histograms(pairs: Ints, fields: Ints, levels: Ints) -> Floats:
+    wanted = np.isin(fields, pairs)
+    cells = np.searchsorted(pairs, fields[wanted]) * _LEVELS + levels[wanted]
+    return np.bincount(cells, minlength=len(pairs) * _LEVELS).reshape(-1, _LEVELS).astype(np.float64)
+
+
+@kernel
+def _levels(source: Values, target: Values, literals: Ints) -> Ints:
+    found = np.empty(len(literals), np.int64)
+    for row in range(len(literals)):
+        found[row] = _level(source, literals[row, 0], target, literals[row, 1])
+    return found
+
+
+@kernel
+def _evidence(source: Side, target: Side, model: FieldModel, pairs: Ints) -> Floats:
+    found = np.zeros((len(pairs), 2), np.float32)
+    for row in range(len(pairs)):
+        i, j = pairs[row] >> 32, pairs[row] & 0xFFFFFFFF
+        stop = source.facts.starts[i]
+        while stop < source.facts.starts[i + 1]:
+            field = source.facts.predicates[stop]
+            start, stop = _field(source.facts, i, field)
+            for item in range(model.counterparts.starts[field], model.counterparts.starts[field + 1]):
+                first, last = _field(target.facts, j, model.counterparts.items[item])
+                level = _closest(source, start, stop, target, first, last)
+                if level != NONE:
+                    weight = model.weights[item, level]
+                    found[row, int(weight < 0)] += abs(weight)
+    return found
+
+
+@inner
+def _field(facts: Facts, entity: int, field: int) -> tuple[int, int]:
+    start = bisect(facts.predicates, facts.starts[entity], facts.starts[entity + 1], field)
+    return start, bisect(facts.predicates, start, facts.starts[entity + 1], field + 1)
+
+
+@inner
+def _closest(source: Side, start: int, stop: int, target: Side, first: int, last: int) -> int:
+    closest = NONE
+    for left in range(start, stop):
+        for right in range(first, last):
+            one, other = source.facts.objects[left], target.facts.objects[right]
+            level = _level(source.values, one, target.values, other)
+            if level != NONE and (closest == NONE or level < closest):
+                closest = level
+    return closest
+
+
+@inner
+def _level(source: Values, one: int, target: Values, other: int) -> int:
+    """How far apart two literals are, or NONE if they cannot be compared."""
+    left, right = source.typed, target.typed
+    if not np.isnan(left.latitude[one] + right.latitude[other]):
+        return _step(_kilometres(left, one, right, other), _KILOMETRE_STEPS)
+    is_spelled = source.tokens.starts[one] < source.tokens.starts[one + 1]
+    is_spelled &= target.tokens.starts[other] < target.tokens.starts[other + 1]
+    spelling = 0
+    similarity = jaccard(source.tokens, one, target.tokens, other)
+    for step in _SPELLING_STEPS:
+        spelling += similarity < step
+    if left.date[one] != NO_DATE and right.date[other] != NO_DATE:
+        if dates_agree(left, one, right, other):
+            return 0
+        return _step(max(abs(_day(left.date[one]) - _day(right.date[other])), 1.0), _DAY_STEPS)
+    if not np.isnan(left.number[one] + right.number[other]):
+        if numbers_agree(left, one, right, other):
+            return 0
+        larger = max(abs(left.number[one]), abs(right.number[other]))
+        level = _step(abs(left.number[one] - right.number[other]) / larger, _RATIO_STEPS)
+        # A long number may be a code, in which a slip is a small change of spelling but a large one of size.
+        return min(level, max(spelling, 1)) if larger > 1e5 else level
+    return spelling if is_spelled else NONE
+
+
+@inner
+def _step(distance: float, steps: tuple[float, ...]) -> int:
+    level = 0
+    for step in steps:
+        level += distance > step
+    return level
+
+
+@inner
+def _day(date: int) -> float:
+    """Roughly, the days since the year 0. A missing month or day is taken from the middle."""
+    month, day = date // 100 % 100, date % 100
+    return date // 10_000 * 365.25 + (month if month else 6.5) * 30.44 + (day if day else 15)
+
+
+@inner
+def _kilometres(left: Typed, one: int, right: Typed, other: int) -> float:
+    """On a flat map, which is close enough at the distances that matter."""
+    east = abs(left.longitude[one] - right.longitude[other])
+    east = min(east, 360 - east) * np.cos(np.radians(left.latitude[one]))
+    return float(np.hypot(left.latitude[one] - right.latitude[other], east) * _KILOMETRES_PER_DEGREE)

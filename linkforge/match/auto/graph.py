@@ -1,0 +1,146 @@
+"""What the current links say of the pairs around them."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+import polars as pl
+
+from linkforge.arrays import NONE, Floats, Ints, Ragged, column, pack, row_starts, run_heads, spans, sums, unpack
+from linkforge.kb.model import Facts, KnowledgeBase
+from linkforge.match import sparse
+from linkforge.match.sparse import Matrix
+
+_DOUBT = 2
+"""Added to the facts that could have agreed, so that one lucky agreement counts for less than many."""
+_LEAST_AGREEMENT = 0.02
+_UNLINKED_NEIGHBOUR = 0.3
+"""How much a neighbour with no link yet dilutes the common ones. It may still turn out to be one of them."""
+
+
+class Graph(NamedTuple):
+    """One side's relationships. A group is all the neighbours of one entity in one relation."""
+
+    facts: Facts
+    adjacent: Matrix
+    """Entity by entity."""
+    rarity: Floats
+    """What each entity is worth as a common neighbour."""
+    memberships: Matrix
+    """Entity by group."""
+    groups: Facts
+    """For each entity, the relation and the size of each of its groups."""
+    relation_count: int
+
+    @classmethod
+    def of(cls, kb: KnowledgeBase) -> Self:
+        facts = kb.relationships.where(kb.relationships.subjects != kb.relationships.objects)
+        subjects = facts.subjects
+        neighbours = Ragged.of(subjects, facts.objects, len(kb))
+        heads = np.flatnonzero(run_heads(pack(subjects, facts.predicates)))
+        members = Ragged(np.append(heads, len(subjects)), facts.objects)
+        return cls(
+            facts=facts,
+            adjacent=sparse.indicator(neighbours, len(kb)),
+            rarity=(1 / np.log(2 + neighbours.lengths)).astype(np.float32),
+            memberships=sparse.indicator(members, len(kb)).T.tocsr(),
+            groups=Facts(row_starts(subjects[heads], len(kb)), facts.predicates[heads], members.lengths),
+            relation_count=kb.relation_count,
+        )
+
+
+class KnownRelations(NamedTuple):
+    """Source relations and target relations that correspond before anything is learned."""
+
+    pairs: Matrix
+    is_complete: bool
+    """They are the user's, and no others may."""
+
+
+class RelationModel(NamedTuple):
+    agreement: Matrix
+    """Source relation by target relation: the share of the rarer one's facts that the other confirms."""
+    confirmed: tuple[Floats, Floats]
+    """For each relation of each side, how often the other side joins the same two entities in any way."""
+
+
+class Surroundings(NamedTuple):
+    """Vectors for the source and the target, whose products are the graph's signals."""
+
+    neighbours: tuple[Matrix, Matrix]
+    """A cosine of the linked neighbours, whatever joins them."""
+    facts: tuple[Matrix, Matrix]
+    """Each common neighbour, weighted by how well the two relations agree and how few entities share the fact."""
+    costs: tuple[Matrix, Matrix]
+    """By the other side's entities: what it costs a partner not to be their neighbour."""
+
+
+def learn(source: Graph, target: Graph, links: Ints, sample: Ints, known: KnownRelations) -> RelationModel:
+    """Learn from the facts that join a link in `sample` to any of the `links`."""
+    left, right = map(_facts_between_links, (source, target), unpack(links), unpack(sample))
+    counts = [
+        np.bincount(side["predicate"], minlength=g.relation_count) for side, g in ((left, source), (right, target))
+    ]
+    both = left.join(right, on="ends").group_by("predicate", "predicate_right").len()
+    one, other = column(both, "predicate"), column(both, "predicate_right")
+    shares = column(both, "len") / (np.minimum(counts[0][one], counts[1][other]) + _DOUBT)
+    seen = sparse.matrix(one, other, np.where(shares >= _LEAST_AGREEMENT, shares, 0), known.pairs.shape)
+    rows, columns = known.pairs.nonzero()
+    assumed = sparse.reweighted(known.pairs, 0.5 * _DOUBT / (np.minimum(counts[0][rows], counts[1][columns]) + _DOUBT))
+    agreement = (seen.multiply(known.pairs) if known.is_complete else seen) + assumed
+    return RelationModel(agreement, (_confirmed(left, right, counts[0]), _confirmed(right, left, counts[1])))
+
+
+def surroundings(source: Graph, target: Graph, model: RelationModel, links: Ints, strength: Floats) -> Surroundings:
+    left, right = unpack(links)
+    same = sparse.matrix(left, right, strength, (len(source.rarity), len(target.rarity)))
+    return Surroundings(
+        neighbours=(_neighbours(source, left, strength) @ same, _neighbours(target, right, strength)),
+        facts=(source.memberships @ _bridge(source, target, model, links, strength), target.memberships),
+        costs=(_costs(source, model.confirmed[0], same), _costs(target, model.confirmed[1], same.T.tocsr())),
+    )
+
+
+def _facts_between_links(graph: Graph, linked: Ints, sampled: Ints) -> pl.DataFrame:
+    link_of = np.full(len(graph.rarity), NONE)
+    link_of[linked] = np.arange(len(linked))
+    facts = graph.facts.about(sampled)
+    far = link_of[column(facts, "object")]
+    return facts.select("predicate", ends=pack(column(facts, "row"), far)).filter(far != NONE)
+
+
+def _confirmed(facts: pl.DataFrame, others: pl.DataFrame, counts: Ints) -> Floats:
+    is_confirmed = facts["ends"].is_in(others["ends"].implode()).to_numpy()
+    overall = is_confirmed.sum() / (len(facts) + _DOUBT)
+    return (sums(column(facts, "predicate"), is_confirmed, len(counts)) + _DOUBT * float(overall)) / (
+        counts + _DOUBT + 1
+    )
+
+
+def _neighbours(graph: Graph, linked: Ints, strength: Floats) -> Matrix:
+    is_linked = np.minimum(np.bincount(linked, strength, len(graph.rarity)), 1)
+    squares = graph.rarity**2 * (_UNLINKED_NEIGHBOUR + (1 - _UNLINKED_NEIGHBOUR) * is_linked)
+    return sparse.scaled(graph.adjacent, 1 / np.sqrt(graph.adjacent @ squares + 0.1), graph.rarity)
+
+
+def _bridge(source: Graph, target: Graph, model: RelationModel, links: Ints, strength: Floats) -> Matrix:
+    """Source group by target group, for the groups of linked entities whose relations agree."""
+    left, right = unpack(links)
+    groups, rows = spans(source.groups.starts[left], np.diff(source.groups.starts)[left])
+    relations = source.groups.predicates[groups]
+    cells, which = spans(model.agreement.indptr[relations], np.diff(model.agreement.indptr)[relations])
+    groups, rows = groups[which], rows[which]
+    keys = np.append(pack(target.groups.subjects, target.groups.predicates), np.iinfo(np.int64).max)
+    wanted = pack(right[rows], model.agreement.indices[cells])
+    others = np.searchsorted(keys, wanted)
+    groups, rows, cells, others = (values[keys[others] == wanted] for values in (groups, rows, cells, others))
+    sharing = source.groups.objects[groups] * target.groups.objects[others]
+    weights = strength[rows] * model.agreement.data[cells] / np.sqrt(sharing)
+    return sparse.matrix(groups, others, weights, (source.memberships.shape[1], target.memberships.shape[1]))
+
+
+def _costs(graph: Graph, confirmed: Floats, across: Matrix) -> Matrix:
+    owners = Ragged(np.arange(graph.memberships.shape[1] + 1), graph.groups.subjects)
+    costs = sparse.reweighted(
+        sparse.indicator(owners, len(graph.rarity)), -np.log1p(-confirmed)[graph.groups.predicates]
+    )
+    return graph.memberships @ (costs @ across)

@@ -1,0 +1,100 @@
+"""Names as embeddings, for sides in different languages."""
+
+from collections.abc import Sequence
+from functools import partial
+from math import isqrt
+from typing import NamedTuple, Self
+
+import numpy as np
+import polars as pl
+
+from linkforge.arrays import Floats, Ints, intern_sorted, pack, unpack
+from linkforge.match import sparse
+from linkforge.match.auto.describe import Description
+from linkforge.match.task import Encoder
+from linkforge.work import Work, partitions
+
+_NAMES = 4
+"""Names of one entity that are encoded."""
+_ENCODED_AT_ONCE = 2_000
+_EXHAUSTIVE = 30_000
+"""Up to so many entities, a search compares them all. Past it, only those in the nearest cells."""
+_PROBED_CELLS = 8
+_COMPARED_AT_ONCE = 20_000_000
+
+
+class Meanings(NamedTuple):
+    """A unit vector for each entity of each side, or zeros for one with no name."""
+
+    source: Floats
+    target: Floats
+
+    @classmethod
+    def of(cls, sides: Sequence[Description], encode: Encoder, work: Work) -> Self:
+        return cls(*(_vectors(side, encode, work) for side in sides))
+
+    def similarity(self, pairs: Ints, work: Work) -> Floats:
+        return work.over_rows(partial(_cosines, self), pairs)
+
+    def nearest(self, count: int) -> Ints:
+        return np.concatenate(
+            [pack(*_search(self.source, self.target, count)), pack(*_search(self.target, self.source, count)[::-1])]
+        )
+
+
+def _vectors(side: Description, encode: Encoder, work: Work) -> Floats:
+    facts = side.values.where(side.is_name[side.values.predicates])
+    is_early = np.arange(len(facts.objects)) - facts.starts[facts.subjects] < _NAMES
+    facts = facts.where(is_early)
+    texts, ids = intern_sorted(side.literals.text.gather(facts.objects))
+    blocks = []
+    for rows in partitions(len(texts), _ENCODED_AT_ONCE):
+        work.report("Encoding names", rows.start, len(texts))
+        blocks.append(encode(texts[rows].to_list() or [""]))
+    names = _unit(np.concatenate(blocks))
+    # What all of a side's names have in common is mostly their language.
+    names -= names.sum(axis=0) / (len(names) + 20)
+    return _unit(sparse.matrix(facts.subjects, ids, 1, (len(facts.starts) - 1, len(names))) @ names)
+
+
+def _unit(vectors: Floats) -> Floats:
+    unit: Floats = vectors / np.maximum(np.linalg.norm(vectors, axis=1, keepdims=True), 1e-9)
+    return unit
+
+
+def _cosines(meanings: Meanings, pairs: Ints) -> Floats:
+    left, right = unpack(pairs)
+    cosines: Floats = np.maximum(np.einsum("ij,ij->i", meanings.source[left], meanings.target[right]), 0)
+    return cosines
+
+
+def _search(queries: Floats, others: Floats, count: int) -> tuple[Ints, Ints]:
+    """Each query's nearest others. Evenly spaced entities are the centres of the cells."""
+    asking, known = (np.flatnonzero(vectors.any(axis=1)) for vectors in (queries, others))
+    if len(known) <= _EXHAUSTIVE:
+        return _top(queries, asking, others, known, count)
+    centres = known[:: isqrt(len(known))]
+    members, homes = _top(others, known, others, centres, 1)
+    askers, probed = _top(queries, asking, others, centres, _PROBED_CELLS)
+    cells = (
+        pl.DataFrame({"cell": cell, name: entities}).group_by("cell").all()
+        for name, entities, cell in (("members", members, homes), ("askers", askers, probed))
+    )
+    both = next(cells).join(next(cells), on="cell")
+    found = [
+        _top(queries, a.to_numpy(), others, m.to_numpy(), count)
+        for a, m in zip(both["askers"], both["members"], strict=True)
+    ]
+    return np.concatenate([left for left, _ in found]), np.concatenate([right for _, right in found])
+
+
+def _top(queries: Floats, asking: Ints, others: Floats, known: Ints, count: int) -> tuple[Ints, Ints]:
+    count = min(count, len(known))
+    if not count:
+        return asking[:0], known
+    table = others[known].T
+    best = [
+        np.argpartition(queries[asking[rows]] @ table, -count, axis=1)[:, -count:].copy()
+        for rows in partitions(len(asking), 1 + _COMPARED_AT_ONCE // len(known))
+    ]
+    return np.repeat(asking, count), known[np.concatenate(best).ravel()]

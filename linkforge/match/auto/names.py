@@ -1,0 +1,124 @@
+"""How alike two names are, word by word: in any order, with initials, and with slips of spelling."""
+
+from functools import partial
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from linkforge.arrays import Floats, Ints, Ragged, as_bytes
+from linkforge.compiled import inner, kernel
+from linkforge.kb.names import Names
+from linkforge.kb.text import romanise, word_sets
+from linkforge.work import Work
+
+_COMPARED_NAMES = 16
+_COMPARED_WORDS = 30
+_COMPARED_LETTERS = 30
+_INITIAL = 0.7
+"""What "J" is worth against "John", and "Deli" against "Delicatessen"."""
+_LEAST_SPELLING = 0.6
+"""Words that share less of their spelling than this are different words."""
+
+
+class _Side(NamedTuple):
+    starts: Ints
+    words: Ragged
+
+
+class NameComparer(NamedTuple):
+    source: _Side
+    target: _Side
+    letters: NDArray[np.uint8]
+    letter_starts: Ints
+    rarity: Floats
+
+    @classmethod
+    def of(cls, source: Names, target: Names) -> Self:
+        (left, right), vocabulary = word_sets(
+            [names.folded.str.replace_all("([0-9]+)", " $1 ") for names in (source, target)]
+        )
+        holders = np.bincount(np.concatenate([left.items, right.items]), minlength=len(vocabulary))
+        rarity = np.log1p((len(source.folded) + len(target.folded)) / (1 + holders))
+        return cls(_Side(source.starts, left), _Side(target.starts, right), *as_bytes(romanise(vocabulary)), rarity)
+
+    def similarity(self, pairs: Ints, work: Work) -> Floats:
+        return work.over_rows(partial(_similarities, self), pairs)
+
+
+@kernel
+def _similarities(names: NameComparer, pairs: Ints) -> Floats:
+    """For each pair, the similarity of the two names that agree best."""
+    found = np.zeros(len(pairs), np.float32)
+    costs, best = np.empty(_COMPARED_LETTERS + 1, np.int64), np.empty(_COMPARED_WORDS)
+    source, target = names.source.starts, names.target.starts
+    for row in range(len(pairs)):
+        i, j = pairs[row] >> 32, pairs[row] & 0xFFFFFFFF
+        for one in range(source[i], min(source[i + 1], source[i] + _COMPARED_NAMES)):
+            for other in range(target[j], min(target[j + 1], target[j] + _COMPARED_NAMES)):
+                found[row] = max(found[row], _name_similarity(names, one, other, costs, best))
+    return found
+
+
+@inner
+def _name_similarity(names: NameComparer, one: int, other: int, costs: Ints, best: Floats) -> float:
+    """The share of both names' IDF that finds a counterpart, each word counting as far as its best one agrees."""
+    left, right = names.source.words, names.target.words
+    first = right.starts[other]
+    count = min(right.starts[other + 1] - first, _COMPARED_WORDS)
+    for slot in range(count):
+        best[slot] = 0
+    agreed, total = 0.0, 1e-9
+    for position in range(left.starts[one], min(left.starts[one + 1], left.starts[one] + _COMPARED_WORDS)):
+        word, closest = left.items[position], 0.0
+        for slot in range(count):
+            if closest < 1 or best[slot] < 1:
+                similarity = _word_similarity(names, word, right.items[first + slot], costs)
+                closest, best[slot] = max(closest, similarity), max(best[slot], similarity)
+        agreed += closest * names.rarity[word]
+        total += names.rarity[word]
+    for slot in range(count):
+        agreed += best[slot] * names.rarity[right.items[first + slot]]
+        total += names.rarity[right.items[first + slot]]
+    return agreed / total
+
+
+@inner
+def _word_similarity(names: NameComparer, word: int, other: int, costs: Ints) -> float:
+    if word == other:
+        return 1.0
+    letters, start, other_start = names.letters, names.letter_starts[word], names.letter_starts[other]
+    length = min(names.letter_starts[word + 1] - start, _COMPARED_LETTERS)
+    other_length = min(names.letter_starts[other + 1] - other_start, _COMPARED_LETTERS)
+    shorter, longer = min(length, other_length), max(length, other_length)
+    if shorter == 0 or letters[start] < 97 or letters[other_start] < 97:  # Numbers are equal or they are not.
+        return 0.0
+    common = 0
+    while common < shorter and letters[start + common] == letters[other_start + common]:
+        common += 1
+    if common == shorter:
+        return max(_INITIAL, shorter / longer)
+    if shorter < _LEAST_SPELLING * longer or longer < 4:
+        return 0.0
+    limit = int((1 - _LEAST_SPELLING) * longer)
+    distance = _edit_distance(letters, start, length, other_start, other_length, limit, costs)
+    return 1 - distance / longer if distance <= limit else 0.0
+
+
+@inner
+def _edit_distance(
+    letters: NDArray[np.uint8], start: int, length: int, other_start: int, other_length: int, limit: int, costs: Ints
+) -> int:
+    """Levenshtein's, or anything over `limit` once it must be."""
+    for column in range(other_length + 1):
+        costs[column] = column
+    for row in range(length):
+        diagonal, costs[0], least = costs[0], row + 1, row + 1
+        for column in range(other_length):
+            replaced = diagonal + (letters[start + row] != letters[other_start + column])
+            diagonal = costs[column + 1]
+            costs[column + 1] = min(replaced, diagonal + 1, costs[column] + 1)
+            least = min(least, costs[column + 1])
+        if least > limit:
+            return least
+    return int(costs[other_length])

@@ -1,0 +1,73 @@
+"""The candidate pairs and their signals, kept from round to round so that little is computed twice."""
+
+import numpy as np
+
+from linkforge.arrays import Bools, Floats, Ints, distinct, marks, within
+from linkforge.match.auto import graph, kinds, signals
+from linkforge.match.auto.contest import OPEN, Contest, Outcome
+from linkforge.match.auto.problem import Problem
+from linkforge.match.auto.spread import Beliefs, thinned
+
+_KEPT = 4
+"""Candidates that an entity keeps: its best, its decoy, and their rivals."""
+_HOPEFUL = -2.0
+"""Log odds at which a pair is kept whatever its rank, since an entity may have many duplicates."""
+
+
+class Pool:
+    def __init__(self, problem: Problem) -> None:
+        self.pairs: Ints = np.empty(0, np.int64)
+        """Sorted."""
+        self.signals: Floats = np.empty((0, len(signals.PRIORS)), np.float32)
+        self._problem = problem
+        self._model = problem.text.learn(thinned(problem.seeds.given), self.pairs, problem.allows_fields)
+        self._proposed = [problem.seeds.fixed, problem.seeds.rejected, problem.text.lasting_proposals()]
+        self._is_stale = False
+
+    def relearn_text(self, beliefs: Beliefs) -> None:
+        problem = self._problem
+        del self._model  # It is the largest thing held.
+        self._model = problem.text.learn(thinned(beliefs.firm), thinned(beliefs.rivals), problem.allows_fields)
+        self._is_stale = True
+
+    def search_text(self, beliefs: Beliefs) -> None:
+        self._proposed.append(self._problem.text.proposals(self._model, _searching(beliefs), self._problem.eligible))
+
+    def refresh(self, beliefs: Beliefs) -> None:
+        """Take in the pairs that the text and the links propose, and bring every signal up to date."""
+        problem, text = self._problem, self._problem.text
+        relations = graph.learn(*problem.graphs, beliefs.firm, thinned(beliefs.firm), problem.known_relations)
+        around = graph.surroundings(*problem.graphs, relations, beliefs.links, beliefs.strength)
+        nearby = signals.graph_proposals(around, _searching(beliefs), problem.eligible, problem.work)
+        pairs = distinct(np.concatenate([self.pairs, problem.admitted(np.concatenate([nearby, *self._proposed]))]))
+
+        is_new = ~marks(len(pairs), np.searchsorted(pairs, self.pairs))
+        table = np.empty((len(pairs), len(signals.PRIORS)), np.float32)
+        table[~is_new] = self.signals
+        self.pairs, self.signals, self._proposed = pairs, table, []
+        table[is_new, signals.LASTING] = text.lasting_signals(pairs[is_new])
+        outdated, self._is_stale = is_new | self._is_stale, False
+        table[outdated, signals.TEXT] = text.signals(self._model, pairs[outdated])
+        unechoed, is_pooled = np.ones(len(pairs), np.float32), within(beliefs.links, pairs)
+        unechoed[np.searchsorted(pairs, beliefs.links[is_pooled])] = beliefs.unechoed[is_pooled]
+        table[:, signals.GRAPH] = signals.graph_signals(problem.graphs, around, pairs, unechoed, problem.work)
+        table[:, signals.KIND] = -kinds.misfit(*problem.kinds, beliefs.firm, pairs)
+
+    def prune(self, contest: Contest, outcome: Outcome, beliefs: Beliefs) -> None:
+        leading = (
+            side.leaders(ranking, _KEPT)[is_searching]
+            for ranking in (contest.scores, outcome.standing)
+            for side, is_searching in zip(contest.sides, _searching(beliefs), strict=True)
+        )
+        keep = marks(len(self.pairs), *leading) | self.holds(beliefs.links)
+        keep |= (contest.verdicts != OPEN) | (outcome.log_odds > _HOPEFUL)
+        self.pairs, self.signals = self.pairs[keep], self.signals[keep]
+
+    def holds(self, pairs: Ints) -> Bools:
+        """Marks the rows of the given pairs."""
+        pairs = np.sort(pairs)
+        return marks(len(self.pairs), np.searchsorted(self.pairs, pairs[within(pairs, self.pairs)]))
+
+
+def _searching(beliefs: Beliefs) -> list[Bools]:
+    return [side > 0 for side in beliefs.represents]

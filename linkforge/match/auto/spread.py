@@ -1,0 +1,133 @@
+"""Spread eagerly, publish carefully: which pairs inform their neighbours in the next round, and how strongly."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+from scipy.special import expit
+
+from linkforge.arrays import Bools, Floats, Ints, marks, unpack
+from linkforge.match.assignment import assign
+from linkforge.match.auto.contest import ACCEPTED, OPEN, REJECTED, Contest, Outcome
+from linkforge.match.auto.problem import Problem
+
+STUDIED = 5_000
+"""Links to learn from, and settled links whose runners-up are kept as decoys."""
+
+_AUDIBLE, _FIRM = 0.1, 0.4
+"""The strength at which a link informs its neighbours, and at which it is learned from."""
+_SETTLED = 6.0
+"""The log odds and the margin at which a link's entities stop looking for others."""
+_RELATED = 0.02
+"""The share of the smaller side that must be linked before weak winners are fully trusted to spread."""
+
+
+class Beliefs(NamedTuple):
+    """What one round hands to the next."""
+
+    links: Ints
+    strength: Floats
+    unechoed: Floats
+    """For each link, the share of its neighbours' strength that they would have without it."""
+    firm: Ints
+    rivals: Ints
+    """The runners-up of the firm links."""
+    represents: tuple[Floats, Floats]
+    """For each entity, how many it stands for as a source of decoys. At 0 it has stopped looking."""
+
+    @classmethod
+    def from_seeds(cls, problem: Problem) -> Self:
+        fixed, links = problem.seeds.fixed, np.concatenate([problem.seeds.fixed, problem.seeds.mentioned])
+        return cls(links, np.ones(len(links)), np.ones(len(links)), fixed, fixed[:0], _represents(problem, fixed[:0]))
+
+
+class _Winners(NamedTuple):
+    """Pairs that won their entities, and by how much."""
+
+    pairs: Ints
+    log_odds: Floats
+    margin: Floats
+    """The score's lead over the best rival."""
+    support: Floats
+    """The part of the score that neighbouring links gave."""
+
+    def strength(self, eagerness: float) -> Floats:
+        """A clear winner spreads even while it is too weak to publish: its neighbours may yet bear it out."""
+        strength: Floats = np.maximum(expit(self.log_odds), -eagerness * np.expm1(-np.maximum(self.margin, 0)))
+        return strength
+
+    def take(self, rows: Ints | Bools) -> "_Winners":
+        return _Winners._make(values[rows] for values in self)
+
+    def after(self, seeds: Ints) -> "_Winners":
+        sure = seeds, np.full(len(seeds), np.inf), np.full(len(seeds), np.inf), np.zeros(len(seeds))
+        return _Winners._make(map(np.concatenate, zip(sure, self, strict=True)))
+
+
+def spread(problem: Problem, pairs: Ints, support: Floats, contest: Contest, outcome: Outcome) -> Beliefs:
+    has_won = _one_to_one(pairs, contest)
+    won = np.flatnonzero(has_won & (contest.verdicts == OPEN))
+    found = _Winners(pairs[won], outcome.log_odds[won], _margins(contest, has_won, won), support[won])
+    seeded = found.after(problem.seeds.fixed)
+    eagerness = _eagerness(problem, seeded.log_odds)
+
+    heard = seeded.take(seeded.strength(eagerness) > _AUDIBLE).after(problem.seeds.mentioned)
+    left, right = unpack(heard.pairs)
+    is_loud = ~(problem.satellites[0][left] & problem.satellites[1][right])
+    firm_rows = np.concatenate([won[found.strength(eagerness) > _FIRM], np.flatnonzero(contest.verdicts == ACCEPTED)])
+    return Beliefs(
+        links=heard.pairs,
+        strength=heard.strength(eagerness) * is_loud,
+        unechoed=_unechoed(problem, heard, is_loud, outcome.curve.slope, eagerness),
+        firm=seeded.pairs[seeded.strength(eagerness) > _FIRM],
+        rivals=pairs[contest.runners_up(has_won, firm_rows)],
+        represents=_represents(problem, seeded.pairs[np.minimum(seeded.log_odds, seeded.margin) > _SETTLED]),
+    )
+
+
+def thinned(rows: Ints) -> Ints:
+    return rows[:: 1 + len(rows) // STUDIED]
+
+
+def _one_to_one(pairs: Ints, contest: Contest) -> Bools:
+    ranking = np.where(contest.verdicts, contest.verdicts * 1e6, contest.scores)
+    is_hopeful = marks(len(pairs), *(side.leaders(ranking, 2) for side in contest.sides))
+    hopeful = np.flatnonzero(is_hopeful & (contest.verdicts != REJECTED))
+    return marks(len(pairs), hopeful[assign(unpack(pairs[hopeful]), ranking[hopeful])])
+
+
+def _margins(contest: Contest, has_won: Bools, won: Ints) -> Floats:
+    losing = np.where(has_won | (contest.verdicts == REJECTED), -np.inf, contest.scores)
+    scores = np.append(contest.scores, contest.scores.min(initial=0))  # The last is for NONE.
+    rivals = (scores[side.leaders(losing, 1)[side.entities[won], 0]] for side in contest.sides)
+    margins: Floats = contest.scores[won] - np.maximum(*rivals)
+    return margins
+
+
+def _eagerness(problem: Problem, log_odds: Floats) -> float:
+    """Between datasets with nothing in common, weak winners would only vouch for each other."""
+    smaller = min(map(np.count_nonzero, problem.eligible))
+    return min(1.0, float(expit(log_odds[log_odds > 0]).sum() / (_RELATED * smaller + 1)))
+
+
+def _unechoed(problem: Problem, links: _Winners, is_loud: Bools, slope: float, eagerness: float) -> Floats:
+    """Without this, two neighbours that only vouch for each other grow sure of both, and outshine every decoy."""
+    (source, target), (left, right), count = problem.graphs, unpack(links.pairs), len(links.pairs)
+    joined = source.adjacent[left][:, left].multiply(target.adjacent[right][:, right]).tocoo()
+    link, neighbour = joined.row, joined.col
+    worth = source.rarity[left] * target.rarity[right] * is_loud
+    given = worth * links.strength(eagerness)
+    received = np.maximum(np.bincount(link, given[neighbour], count), 1e-12)
+    theirs = links.take(neighbour)
+    owed = theirs.support * given[link] / received[neighbour]
+    without = theirs._replace(log_odds=theirs.log_odds - slope * owed, margin=theirs.margin - owed)
+    return np.bincount(link, worth[neighbour] * without.strength(eagerness), count) / received
+
+
+def _represents(problem: Problem, settled: Ints) -> tuple[Floats, Floats]:
+    """The entities of settled links stop looking, but for a sample that stands for them all."""
+    stride, ends = 1 + len(settled) // STUDIED, unpack(settled)
+    source, target = (np.ones(len(side)) for side in problem.eligible)
+    for represents, entities, may_repeat in zip((source, target), ends, problem.cardinality, strict=True):
+        if not may_repeat:
+            represents[entities] = stride * (ends[0] % stride == 0)
+    return source, target
