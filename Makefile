@@ -1,4 +1,6 @@
 PYTHON ?= python3
+# `make test EXTRAS=dev,embeddings` also runs the tests that need PyTorch.
+EXTRAS ?= dev
 
 DEMO := .venv-demo/bin
 DEV := .venv/bin
@@ -11,7 +13,7 @@ demo: .venv-demo/installed
 	@echo
 	@cut -f 1-4 .venv-demo/links.tsv | awk '{ printf "%-54s %-36s %-11s %s\n", $$1, $$2, $$3, $$4 }'
 
-test: .venv/installed
+test: .venv/installed-$(EXTRAS)
 	$(DEV)/ruff check
 	$(DEV)/ruff format --check
 	$(DEV)/mypy
@@ -26,7 +28,7 @@ clean:
 	$(DEMO)/pip install --quiet --disable-pip-version-check --editable .
 	touch $@
 
-.venv/installed: pyproject.toml
+.venv/installed-$(EXTRAS): pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(DEV)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	$(DEV)/pip install --quiet --disable-pip-version-check --editable '.[$(EXTRAS)]'
 	touch $@

@@ -41,7 +41,7 @@ PARTS = {
     "Discount for unshared tokens": {"bags._UNSHARED": 1},
     "Learned signal weights": {"weights._PULL": 1e3},
     "Eager spreading": {"spread._RELATED": np.inf},
-    "Echo cancelling": {"spread._unechoed": lambda _, links, *__: np.ones(len(links.pairs))},
+    "Echo cancelling": {"spread._unechoed": lambda _, links, *__: np.ones((2, len(links.pairs)))},
     "Finding duplicates": {"search._DUPLICATE_COUNTS": ()},
     "Tilt of the decoys": {"decoys._TILT": 0},
     "Decoys": {"decoys._MOST_TRUSTED": 0},

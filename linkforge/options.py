@@ -37,7 +37,7 @@ class Options:
     threshold: float | None = _option(
         None,
         Rule(
-            "The confidence that a link must beat. The default is 0.5, or 0.25 for SiGMa.",
+            "The confidence that a link must beat. The default is 0.55, or 0.25 for SiGMa.",
             float,
             ("auto", *_SIGMAS),
             bounds=(0, 1),

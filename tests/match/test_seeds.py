@@ -11,7 +11,7 @@ PEOPLE = crowd(3, ':name "{u} {v}"')
     [
         ([(B + "n0", A + "n0")], "swapped"),
         ([(A + "nobody", B + "n0")], "none of its pairs is in the data"),
-        ([(A + "n0", B + "n0"), (A + "n0", B + "n1")], "n0 has several links"),
+        ([(A + "n0", B + "n0"), (A + "n0", B + "n1")], "n0 has several links.*--cardinality"),
         ([("n0", "n0")], "pair 1: 'n0' is not an IRI"),
     ],
 )

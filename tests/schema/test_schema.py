@@ -57,7 +57,7 @@ def test_a_relationship_to_nameless_nodes_is_learned():
 
 
 def test_a_written_schema_gives_the_links_of_the_learned_one(tmp_path):
-    linkforge.write_schema(linkforge.learn_schema(ARCHIVE, GUIDE), tmp_path / "schema.rdf")
+    linkforge.write_schema(linkforge.link(ARCHIVE, GUIDE, method="sigma").schema, tmp_path / "schema.rdf")
     learned, given = (linkforge.link(ARCHIVE, GUIDE, method="sigma", schema=s) for s in (None, tmp_path / "schema.rdf"))
     assert given.schema == learned.schema
     assert list(given) == list(learned)

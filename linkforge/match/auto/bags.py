@@ -1,6 +1,7 @@
 """Entities as bags of tokens, in which a field weighs as much as its tokens reappear in the partner."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -57,18 +58,16 @@ class Bags(NamedTuple):
     def vectors(self, links: Ints, rivals: Ints, work: Work) -> list[Matrix]:
         """A unit vector for each entity of each side."""
         token_weights = self.rarity * np.where(self.is_shared, 1, _UNSHARED)
-        found = []
-        for number, side in enumerate(self.sides):
-            weights = self._field_weights(number, links, rivals, work)[side.description.values.predicates]
-            squares = _weighted(side, weights**2 / np.sqrt(side.spread), side.tokens)
-            found.append(sparse.unit_rows(sparse.scaled(squares.sqrt(), columns=token_weights)))
-        return found
+        weights = [self._field_weights(number, links, rivals, work) for number in (0, 1)]
+        return list(work.map(partial(_unit_vectors, token_weights), zip(self.sides, weights, strict=True)))
 
     def costs(self, links: Ints, work: Work) -> list[Matrix]:
         """What each token of each entity costs a partner that lacks it: -log(1 - how often such tokens are shared).
 
         Numbers have a rate apart from words. A token that no partner has costs nothing.
         """
+        if not len(links):
+            return [sparse.matrix(links, links, 0, side.holds.shape) for side in self.sides]
         found = []
         for number, side in enumerate(self.sides):
             parts = []
@@ -107,6 +106,13 @@ def _side(description: Description, tokens: Ragged, size: int) -> _Side:
     shape = len(values.starts) - 1, len(tokens.lengths)
     holds = sparse.reweighted(sparse.matrix(values.subjects, values.objects, 1, shape) @ by_literal, 1)
     return _Side(description, by_literal, holds, _trust(description), _field_totals(description, tokens.lengths))
+
+
+def _unit_vectors(token_weights: Floats, weighed: tuple[_Side, Floats]) -> Matrix:
+    """A token in several values adds their weights in squares, and a long field spreads its weight thin."""
+    side, field_weights = weighed
+    squares = field_weights[side.description.values.predicates] ** 2 / np.sqrt(side.spread)
+    return sparse.unit_rows(sparse.scaled(_weighted(side, squares, side.tokens).sqrt(), columns=token_weights))
 
 
 def _weighted(side: _Side, weights: Floats, tokens: Matrix) -> Matrix:

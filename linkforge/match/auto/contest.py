@@ -1,5 +1,6 @@
 """Pairs compete for their entities. A pair's standing is its score, less what its rivals take from it."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from linkforge.compiled import inner, kernel
 from linkforge.match.assignment import Cardinality, leaders
 from linkforge.match.auto import decoys
 from linkforge.match.auto.decoys import Curve
+from linkforge.work import Work
 
 ACCEPTED, OPEN, REJECTED = 1, 0, -1
 
@@ -20,8 +22,8 @@ _SWEEPS = 5
 _SURE = 25.0
 """Log odds beyond which nothing changes, and at which sums of odds still keep their small terms."""
 _NO_DECOY = -20.0
-_NOISE = 0.05
-"""Fewer second partners than this are namesakes, not duplicates."""
+_NOISE, _NAMESAKES = 0.05, 0.1
+"""Second partners are not taken for duplicates under the first share on one side, or under the second on both."""
 _SECOND_IF_ONE, _SECOND_IF_MANY = 1e-4, 0.5
 """The least room that a pair has beside a rival that is right, where the cardinality allows one link, or many."""
 _DUPLICATED_IF_MANY = 0.2
@@ -68,8 +70,9 @@ class Outcome(NamedTuple):
 
 
 def decide(contest: Contest, last: Curve, repeats: Shares, many: Cardinality) -> Outcome:
-    duplicated = np.maximum(np.where(np.greater(repeats, _NOISE), repeats, 0), np.multiply(many, _DUPLICATED_IF_MANY))
-    second = np.maximum(duplicated, np.where(many, _SECOND_IF_MANY, _SECOND_IF_ONE))
+    duplicated = np.maximum(repeats, np.multiply(many, _DUPLICATED_IF_MANY))
+    are_duplicates = (duplicated > _NOISE) & (max(repeats) > _NAMESAKES)
+    second = np.maximum(duplicated * are_duplicates, np.where(many, _SECOND_IF_MANY, _SECOND_IF_ONE))
     entered = [np.count_nonzero(np.bincount(side.entities)) for side in contest.sides]
     # Decoys are cleanest on the side with fewer second partners, and most telling on the smaller one.
     if (second[0], entered[0]) <= (second[1], entered[1]):
@@ -77,12 +80,15 @@ def decide(contest: Contest, last: Curve, repeats: Shares, many: Cardinality) ->
     return _from_first_side(contest.turned(), last, (second[1], second[0]), duplicated[1])
 
 
-def find_repeats(contest: Contest, last: Curve, known: Shares, counts: Bools) -> Shares:
+def find_repeats(contest: Contest, last: Curve, known: Shares, counts: Bools, work: Work) -> Shares:
     """Let every entity of one side pick its partner freely, and see how often two of those that `count` pick one."""
-    return _picked_twice(contest.turned(), last, known[1], counts), _picked_twice(contest, last, known[0], counts)
+    views = (contest.turned(), known[1]), (contest, known[0])
+    source, target = work.map(partial(_picked_twice, last, counts), views)
+    return source, target
 
 
-def _picked_twice(contest: Contest, last: Curve, duplicated: float, counts: Bools) -> float:
+def _picked_twice(last: Curve, counts: Bools, view: tuple[Contest, float]) -> float:
+    contest, duplicated = view
     log_odds = _from_first_side(contest, last, (_SECOND_IF_ONE, 1.0), duplicated).log_odds
     picked = contest.sides[1]
     first, second = picked.leaders(np.where(counts & (log_odds > 0), log_odds, -np.inf), 2).T

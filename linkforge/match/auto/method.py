@@ -13,7 +13,8 @@ from linkforge.match.naming import name_properties
 from linkforge.match.task import Matches, Task, match_table
 from linkforge.schema.learn import learn_correspondences
 
-_THRESHOLD = 0.5
+_THRESHOLD = 0.55
+"""A little over a half, so that a toss between two look-alikes is never published."""
 _MANY_DUPLICATES = 0.15
 
 

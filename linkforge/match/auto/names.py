@@ -4,9 +4,10 @@ from functools import partial
 from typing import NamedTuple, Self
 
 import numpy as np
+import polars as pl
 from numpy.typing import NDArray
 
-from linkforge.arrays import Floats, Ints, Ragged, as_bytes
+from linkforge.arrays import Floats, Ints, Ragged, as_bytes, intern
 from linkforge.compiled import inner, kernel
 from linkforge.kb.names import Names
 from linkforge.kb.text import romanise, word_sets
@@ -24,6 +25,8 @@ _LEAST_SPELLING = 0.6
 class _Side(NamedTuple):
     starts: Ints
     words: Ragged
+    unspaced: Ints
+    """For each name, an id that is the same however it is cut into words."""
 
 
 class NameComparer(NamedTuple):
@@ -40,7 +43,10 @@ class NameComparer(NamedTuple):
         )
         holders = np.bincount(np.concatenate([left.items, right.items]), minlength=len(vocabulary))
         rarity = np.log1p((len(source.folded) + len(target.folded)) / (1 + holders))
-        return cls(_Side(source.starts, left), _Side(target.starts, right), *as_bytes(romanise(vocabulary)), rarity)
+        _, unspaced = intern(pl.concat([source.folded, target.folded]).str.replace_all(" ", "", literal=True))
+        first, second = np.split(unspaced, [len(source.folded)])
+        sides = _Side(source.starts, left, first), _Side(target.starts, right, second)
+        return cls(*sides, *as_bytes(romanise(vocabulary)), rarity)
 
     def similarity(self, pairs: Ints, work: Work) -> Floats:
         return work.over_rows(partial(_similarities, self), pairs)
@@ -63,6 +69,8 @@ def _similarities(names: NameComparer, pairs: Ints) -> Floats:
 @inner
 def _name_similarity(names: NameComparer, one: int, other: int, costs: Ints, best: Floats) -> float:
     """The share of both names' IDF that finds a counterpart, each word counting as far as its best one agrees."""
+    if names.source.unspaced[one] == names.target.unspaced[other]:
+        return 1.0
     left, right = names.source.words, names.target.words
     first = right.starts[other]
     count = min(right.starts[other + 1] - first, _COMPARED_WORDS)

@@ -1,13 +1,16 @@
 """The candidate pairs and their signals, kept from round to round so that little is computed twice."""
 
+from itertools import product
+
 import numpy as np
 
 from linkforge.arrays import Bools, Floats, Ints, distinct, marks, within
 from linkforge.match.auto import graph, kinds, signals
-from linkforge.match.auto.contest import OPEN, Contest, Outcome
+from linkforge.match.auto.contest import OPEN, Contest, Outcome, Side
 from linkforge.match.auto.problem import Problem
 from linkforge.match.auto.spread import Beliefs, thinned
 
+_PLENTY = 50_000
 _KEPT = 4
 """Candidates that an entity keeps: its best, its decoy, and their rivals."""
 _HOPEFUL = -2.0
@@ -22,10 +25,14 @@ class Pool:
         self._problem = problem
         self._model = problem.text.learn(thinned(problem.seeds.given), self.pairs, problem.allows_fields)
         self._proposed = [problem.seeds.fixed, problem.seeds.rejected, problem.text.lasting_proposals()]
-        self._is_stale = False
+        self._learned_from, self._is_stale = 0, False
 
     def relearn_text(self, beliefs: Beliefs) -> None:
+        """Unless the model came from so many links that more would change nothing."""
         problem = self._problem
+        if self._learned_from > _PLENTY:
+            return
+        self._learned_from = len(beliefs.firm)
         del self._model  # It is the largest thing held.
         self._model = problem.text.learn(thinned(beliefs.firm), thinned(beliefs.rivals), problem.allows_fields)
         self._is_stale = True
@@ -48,20 +55,22 @@ class Pool:
         table[is_new, signals.LASTING] = text.lasting_signals(pairs[is_new])
         outdated, self._is_stale = is_new | self._is_stale, False
         table[outdated, signals.TEXT] = text.signals(self._model, pairs[outdated])
-        unechoed, is_pooled = np.ones(len(pairs), np.float32), within(beliefs.links, pairs)
-        unechoed[np.searchsorted(pairs, beliefs.links[is_pooled])] = beliefs.unechoed[is_pooled]
+        unechoed = self.spread_over(beliefs.links, beliefs.unechoed, otherwise=1)
         table[:, signals.GRAPH] = signals.graph_signals(problem.graphs, around, pairs, unechoed, problem.work)
         table[:, signals.KIND] = -kinds.misfit(*problem.kinds, beliefs.firm, pairs)
 
     def prune(self, contest: Contest, outcome: Outcome, beliefs: Beliefs) -> None:
-        leading = (
-            side.leaders(ranking, _KEPT)[is_searching]
-            for ranking in (contest.scores, outcome.standing)
-            for side, is_searching in zip(contest.sides, _searching(beliefs), strict=True)
-        )
+        sides = (side._replace(represents=now) for side, now in zip(contest.sides, beliefs.represents, strict=True))
+        leading = self._problem.work.map(_leading, product(sides, (contest.scores, outcome.standing)))
         keep = marks(len(self.pairs), *leading) | self.holds(beliefs.links)
         keep |= (contest.verdicts != OPEN) | (outcome.log_odds > _HOPEFUL)
         self.pairs, self.signals = self.pairs[keep], self.signals[keep]
+
+    def spread_over(self, pairs: Ints, values: Floats, otherwise: float) -> Floats:
+        """For each row, the value beside its pair in `pairs`."""
+        found, is_pooled = np.full(len(self.pairs), otherwise, np.float32), within(pairs, self.pairs)
+        found[np.searchsorted(self.pairs, pairs[is_pooled])] = values[is_pooled]
+        return found
 
     def holds(self, pairs: Ints) -> Bools:
         """Marks the rows of the given pairs."""
@@ -71,3 +80,8 @@ class Pool:
 
 def _searching(beliefs: Beliefs) -> list[Bools]:
     return [side > 0 for side in beliefs.represents]
+
+
+def _leading(ranking: tuple[Side, Floats]) -> Ints:
+    side, scores = ranking
+    return side.leaders(scores, _KEPT)[side.represents > 0]

@@ -53,7 +53,7 @@ class Problem(NamedTuple):
             seeds=task.seeds,
             cardinality=Cardinality.of(task.options.cardinality),
             known_relations=KnownRelations(
-                sparse.indicator(relations.of_source, target.relation_count), bool(task.schema)
+                sparse.indicator(relations.of_source, target.relation_count), task.schema is not None
             ),
             allows_fields=partial(_allows_fields, task),
             work=work,

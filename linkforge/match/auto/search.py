@@ -1,5 +1,6 @@
 """The rounds: propose, compare, learn, decide, spread. Each round rebuilds the links, so errors wash out."""
 
+from math import log1p
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +26,8 @@ _CONFIDENT = 0.85
 _HOPELESS = -9.0
 _STRIKING = 9.0
 """A first-round score that unrelated datasets hardly ever reach."""
+_FALL = 1.2
+"""How far the lowest midpoint falls when the striking pairs multiply by e."""
 
 
 class Findings(NamedTuple):
@@ -78,7 +81,8 @@ class _Search:
 
         field = self._contest()
         if number in _DUPLICATE_COUNTS:
-            self._repeats = contest.find_repeats(field, self._curve, self._repeats, self._could_be_duplicates())
+            counts = self._could_be_duplicates()
+            self._repeats = contest.find_repeats(field, self._curve, self._repeats, counts, self._problem.work)
         self._weights = self._learn_weights(field, self._decide(field))
         field = self._contest()
         outcome = self._decide(field)
@@ -90,9 +94,13 @@ class _Search:
         return findings
 
     def _lowest_midpoint(self) -> float:
-        """An absolute floor beside the relative one: the bar falls only as seeds and striking pairs bear it out."""
+        """An absolute floor beside the relative one: the bar falls only as seeds and striking pairs bear it out.
+
+        Without it, the last few entities of two small datasets would be linked for being the only ones left.
+        """
         striking = self._pool.pairs[weights.scores(self._pool.signals, self._prior) > _STRIKING]
-        return max(-40, Curve().midpoint - len(distinct(unpack(striking)[0])) - len(self._problem.seeds.fixed))
+        anchors = len(distinct(unpack(striking)[0])) + len(self._problem.seeds.fixed)
+        return Curve().midpoint - _FALL * log1p(anchors)
 
     def _contest(self) -> Contest:
         pool, seeds = self._pool, self._problem.seeds
@@ -122,7 +130,9 @@ class _Search:
         return weights.learn(self._pool.signals[thinned(right)], self._pool.signals[wrong], self._prior)
 
     def _findings(self, field: Contest, outcome: Outcome) -> Findings:
-        pool, log_odds = self._pool, np.where(field.verdicts == ACCEPTED, np.inf, outcome.log_odds)
+        pool, beliefs = self._pool, self._beliefs
+        standing = outcome.standing - pool.spread_over(beliefs.links, beliefs.hearsay, otherwise=0)
+        log_odds = np.where(field.verdicts == ACCEPTED, np.inf, outcome.curve.log_odds(standing))
         rows = np.flatnonzero((field.verdicts != REJECTED) & (log_odds > _HOPELESS))
         rows = rows[assign(unpack(pool.pairs[rows]), log_odds[rows], self._problem.cardinality)]
         rows = rows[field.verdicts[rows] == OPEN]

@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy.special import expit
 
-from linkforge.arrays import Bools, Floats, Ints, marks, unpack
+from linkforge.arrays import Bools, Floats, Ints, marks, sums, unpack
 from linkforge.match.assignment import assign
 from linkforge.match.auto.contest import ACCEPTED, OPEN, REJECTED, Contest, Outcome
 from linkforge.match.auto.problem import Problem
@@ -28,6 +28,8 @@ class Beliefs(NamedTuple):
     strength: Floats
     unechoed: Floats
     """For each link, the share of its neighbours' strength that they would have without it."""
+    hearsay: Floats
+    """For each link, the part of its score that only weak winners gave, and that it cannot be published on."""
     firm: Ints
     rivals: Ints
     """The runners-up of the firm links."""
@@ -37,7 +39,8 @@ class Beliefs(NamedTuple):
     @classmethod
     def from_seeds(cls, problem: Problem) -> Self:
         fixed, links = problem.seeds.fixed, np.concatenate([problem.seeds.fixed, problem.seeds.mentioned])
-        return cls(links, np.ones(len(links)), np.ones(len(links)), fixed, fixed[:0], _represents(problem, fixed[:0]))
+        ones = np.ones(len(links))
+        return cls(links, ones, ones, 0 * ones, fixed, fixed[:0], _represents(problem, fixed[:0]))
 
 
 class _Winners(NamedTuple):
@@ -74,10 +77,12 @@ def spread(problem: Problem, pairs: Ints, support: Floats, contest: Contest, out
     left, right = unpack(heard.pairs)
     is_loud = ~(problem.satellites[0][left] & problem.satellites[1][right])
     firm_rows = np.concatenate([won[found.strength(eagerness) > _FIRM], np.flatnonzero(contest.verdicts == ACCEPTED)])
+    unechoed, borne_out = _unechoed(problem, heard, is_loud, outcome.curve.slope, eagerness)
     return Beliefs(
         links=heard.pairs,
         strength=heard.strength(eagerness) * is_loud,
-        unechoed=_unechoed(problem, heard, is_loud, outcome.curve.slope, eagerness),
+        unechoed=unechoed,
+        hearsay=heard.support * (1 - borne_out / np.maximum(unechoed, 1e-12)),
         firm=seeded.pairs[seeded.strength(eagerness) > _FIRM],
         rivals=pairs[contest.runners_up(has_won, firm_rows)],
         represents=_represents(problem, seeded.pairs[np.minimum(seeded.log_odds, seeded.margin) > _SETTLED]),
@@ -109,8 +114,11 @@ def _eagerness(problem: Problem, log_odds: Floats) -> float:
     return min(1.0, float(expit(log_odds[log_odds > 0]).sum() / (_RELATED * smaller + 1)))
 
 
-def _unechoed(problem: Problem, links: _Winners, is_loud: Bools, slope: float, eagerness: float) -> Floats:
-    """Without this, two neighbours that only vouch for each other grow sure of both, and outshine every decoy."""
+def _unechoed(problem: Problem, links: _Winners, is_loud: Bools, slope: float, eagerness: float) -> list[Floats]:
+    """The share of each link's support that its neighbours would give without it: eagerly, and carefully.
+
+    Otherwise two neighbours that only vouch for each other grow sure of both, and outshine every decoy.
+    """
     (source, target), (left, right), count = problem.graphs, unpack(links.pairs), len(links.pairs)
     joined = source.adjacent[left][:, left].multiply(target.adjacent[right][:, right]).tocoo()
     link, neighbour = joined.row, joined.col
@@ -120,7 +128,7 @@ def _unechoed(problem: Problem, links: _Winners, is_loud: Bools, slope: float, e
     theirs = links.take(neighbour)
     owed = theirs.support * given[link] / received[neighbour]
     without = theirs._replace(log_odds=theirs.log_odds - slope * owed, margin=theirs.margin - owed)
-    return np.bincount(link, worth[neighbour] * without.strength(eagerness), count) / received
+    return [sums(link, worth[neighbour] * without.strength(eager), count) / received for eager in (eagerness, 0)]
 
 
 def _represents(problem: Problem, settled: Ints) -> tuple[Floats, Floats]:

@@ -1,0 +1,20 @@
+import subprocess
+import sys
+
+import linkforge
+from tests.support import ARCHIVE, GUIDE, REFERENCE, ROOT
+
+
+def run(script, folder, *arguments):
+    (folder / "source.ttl").symlink_to(ARCHIVE)
+    (folder / "target.nt").symlink_to(GUIDE)
+    linkforge.read_links(REFERENCE).write(folder / "reference.tsv")
+    return subprocess.check_output([sys.executable, ROOT / "benchmarks" / script, folder, *arguments], text=True)
+
+
+def test_accuracy(tmp_path):
+    assert "| 100.0 | 56.2 | 72.0 |" in run("accuracy.py", tmp_path, "--method", "exact")
+
+
+def test_ablation(tmp_path):
+    assert "| neighbours | -" in run("ablation.py", tmp_path, "neighbours")
