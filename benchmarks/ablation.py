@@ -29,6 +29,7 @@ SIGNALS = {
     "values and conflicting_values": ["values", "conflicting_values"],
     "neighbours": ["neighbours"],
     "facts": ["facts"],
+    "facts and neighbours": ["facts", "neighbours"],
     "missing_neighbours": ["missing_neighbours"],
     "kind": ["kind"],
 }

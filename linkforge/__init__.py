@@ -11,12 +11,14 @@ from linkforge.version import __version__
 
 if TYPE_CHECKING:
     from linkforge.api import (
+        Comparison,
         Correspondence,
         Entity,
         Link,
         Linkset,
         Schema,
         Scores,
+        compare,
         evaluate,
         learn_schema,
         link,
@@ -25,6 +27,7 @@ if TYPE_CHECKING:
     )
 
 __all__ = [
+    "Comparison",
     "Correspondence",
     "Entity",
     "InputError",
@@ -36,6 +39,7 @@ __all__ = [
     "Scores",
     "UsageError",
     "__version__",
+    "compare",
     "evaluate",
     "learn_schema",
     "link",

@@ -1,22 +1,37 @@
 """The public functions: the only place that joins the stages."""
 
 import os
-from collections.abc import Iterator
+import time
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import polars as pl
 
-from linkforge.arrays import column, unpack
+from linkforge.arrays import column, pack, unpack
 from linkforge.assess.scores import Scores
+from linkforge.comparison import Comparison
 from linkforge.embeddings import load_encoder
 from linkforge.errors import UsageError
 from linkforge.kb.build import build
 from linkforge.kb.model import Entity, KnowledgeBase
 from linkforge.links import output, schema_file
-from linkforge.linkset import FilePath, Link, Links, Linkset, Run, SourceSummary, accepted, name_of, run_of, stated
+from linkforge.linkset import (
+    Doubts,
+    FilePath,
+    Link,
+    Links,
+    Linkset,
+    Run,
+    SourceSummary,
+    accepted,
+    name_of,
+    run_of,
+    stated,
+)
 from linkforge.match.assignment import Cardinality
 from linkforge.match.seeds import Seeds, Verdicts, extract_stated, user_verdicts
 from linkforge.match.task import Encoder, Matches, Task, match_table, method_named
@@ -27,12 +42,14 @@ from linkforge.schema.model import Correspondence, Schema
 from linkforge.work import Progress, on_threads
 
 __all__ = [
+    "Comparison",
     "Correspondence",
     "Entity",
     "Link",
     "Linkset",
     "Schema",
     "Scores",
+    "compare",
     "evaluate",
     "learn_schema",
     "link",
@@ -53,11 +70,28 @@ def link(source: Source, target: Source, *, progress: Progress | None = None, **
     chosen = Options.of(**options)
     readers = reader_for(source), reader_for(target)
     with _task(*readers, chosen, progress) as task:
-        matches = _without_entities(task) or method_named(chosen.method).match(task)
-    links = _published(task, matches)
-    summaries = _summary(readers[0], task.source), _summary(readers[1], task.target)
-    notes = tuple(_notes(task, matches, links))
-    return Linkset(links, Run(chosen.method, *summaries, matches.schema, notes, matches.is_calibrated))
+        return _run(task, *readers)
+
+
+def compare(
+    source: Source,
+    target: Source,
+    methods: Iterable[str] = ("sigma", "paris"),
+    *,
+    seeds: Links | None = None,
+    progress: Progress | None = None,
+) -> Comparison:
+    """Read two datasets once, and link them by each of the methods with its defaults."""
+    chosen = [Options.of(method=method) for method in dict.fromkeys([methods] if isinstance(methods, str) else methods)]
+    if len(chosen) < 2:
+        raise UsageError("A comparison needs two methods or more. Name another.")
+    readers, links, seconds = (reader_for(source), reader_for(target)), {}, {}
+    with _task(*readers, Options.of(seeds=seeds), progress) as task:
+        for options in chosen:
+            started = time.perf_counter()
+            links[options.method] = _run(replace(task, options=options), *readers)
+            seconds[options.method] = time.perf_counter() - started
+    return Comparison(links, seconds)
 
 
 def learn_schema(
@@ -99,6 +133,34 @@ def _task(source: Reader, target: Reader, options: Options, progress: Progress |
         yield Task(left, right, seeds, schema, options, work, encoder)
 
 
+def _run(task: Task, source: Reader, target: Reader) -> Linkset:
+    matches = _match(task)
+    links, doubts = _published(task, matches), None
+    if task.options.check_with:
+        links, doubts = _checked(task, links, task.options.check_with)
+    summaries = _summary(source, task.source), _summary(target, task.target)
+    notes = tuple(_notes(task, matches, links))
+    run = Run(task.options.method, *summaries, matches.schema, notes, matches.is_calibrated, doubts)
+    iris = {
+        side: kb.iris.gather(column(links, side)) for side, kb in (("source", task.source), ("target", task.target))
+    }
+    return Linkset(links.with_columns(**iris), run)
+
+
+def _match(task: Task) -> Matches:
+    return _without_entities(task) or method_named(task.options.method).match(task)
+
+
+def _checked(task: Task, links: pl.DataFrame, method: str) -> tuple[pl.DataFrame, Doubts]:
+    """The links with another method's score. It doubts those that it would not have made."""
+    second = _match(replace(task, options=Options.of(method=method), schema=None, encoder=None))
+    theirs = _published(task, second).select("source", "target", pl.col("confidence").alias(method))
+    links = links.join(theirs, on=["source", "target"], how="left", maintain_order="left")
+    otherwise = second.score(pack(column(links, "source"), column(links, "target"))) if second.score else 0.0
+    scores = pl.col(method).fill_null(pl.lit(otherwise)).round(_CONFIDENCE_DECIMALS)
+    return links.with_columns(scores), Doubts(method, links[method].null_count())
+
+
 def _encoder(model: object) -> Encoder | None:
     if model is None:
         return None
@@ -124,7 +186,7 @@ def _without_entities(task: Task) -> Matches | None:
 
 
 def _published(task: Task, matches: Matches) -> pl.DataFrame:
-    """The seeds and matches by IRI, less those that served only as evidence."""
+    """The seeds and matches, less those that served only as evidence."""
     identical = task.seeds.identical[task.source.described[unpack(task.seeds.identical)[0]]]
     seeds = [
         match_table(pairs, 1.0, origin)
@@ -135,8 +197,6 @@ def _published(task: Task, matches: Matches) -> pl.DataFrame:
     links = pl.concat([*seeds, found], how="diagonal")
     return links.with_columns(
         pl.col("confidence").round(_CONFIDENCE_DECIMALS).clip(10**-_CONFIDENCE_DECIMALS),  # 0 means "rejected".
-        source=task.source.iris.gather(column(links, "source")),
-        target=task.target.iris.gather(column(links, "target")),
     )
 
 
@@ -147,6 +207,8 @@ def _summary(reader: Reader, kb: KnowledgeBase) -> SourceSummary:
 def _notes(task: Task, matches: Matches, links: pl.DataFrame) -> Iterator[str]:
     if task.seeds.unknown:
         yield f"Seeds left out because the data lacks one of their IRIs: {task.seeds.unknown:,}."
+    if task.seeds.overruled:
+        yield f"Stated links not taken as seeds, since they conflict or exceed --cardinality: {task.seeds.overruled:,}."
     yield from matches.notes
     if not len(links):
         blank = "Every match has a blank node or another site's IRI at one end, so none can be published."

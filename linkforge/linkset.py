@@ -33,6 +33,13 @@ class SourceSummary(NamedTuple):
     entities: int
 
 
+class Doubts(NamedTuple):
+    """How many of the links a second method would not have made."""
+
+    method: str
+    links: int
+
+
 @dataclass(frozen=True)
 class Run:
     """How a linkset came about."""
@@ -43,6 +50,7 @@ class Run:
     schema: Schema
     notes: tuple[str, ...]
     is_calibrated: bool
+    doubts: Doubts | None
 
 
 class Linkset:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Self
 
 from linkforge.errors import UsageError, suggestion
 
-METHODS = ("auto", "sigma", "sigma-linear", "exact")
+METHODS = ("auto", "sigma", "sigma-linear", "exact", "paris", "fria", "fbem", "ahab")
 DEFAULT_MODEL = "sentence-transformers/paraphrase-multilingual-MiniLM-L12-v2"
 
 _SIGMAS = ("sigma", "sigma-linear")
@@ -37,21 +37,25 @@ class Options:
     threshold: float | None = _option(
         None,
         Rule(
-            "The confidence that a link must beat. The default is 0.55, or 0.25 for SiGMa.",
+            "The confidence that a link must beat. Each method has its default: 0.55 for auto.",
             float,
-            ("auto", *_SIGMAS),
+            ("auto", *_SIGMAS, "paris", "fbem", "ahab"),
             bounds=(0, 1),
         ),
     )
     cardinality: str = _option(
-        "1:1", Rule("1:n lets one source have many targets.", str, ("auto",), choices=("1:1", "1:n", "n:1", "n:m"))
+        "1:1",
+        Rule("1:n lets one source have many targets.", str, ("auto", "fbem"), choices=("1:1", "1:n", "n:1", "n:m")),
     )
     seeds: Any = _option(None, Rule("Pairs that are known to be the same, or to be different.", Path))
     ignore_stated_links: bool = _option(False, Rule("Ignore the links that the data has between the two sides.", bool))
     embeddings: Any = _option(
         None, Rule("Compare the meanings of names too, with a sentence-transformers model or folder.", str, ("auto",))
     )
-    schema: Any = _option(None, Rule("Corresponding predicates, as `linkforge schema` writes them.", Path))
+    schema: Any = _option(
+        None, Rule("Corresponding predicates, as `linkforge schema` writes them.", Path, ("auto", *_SIGMAS, "exact"))
+    )
+    check_with: str | None = _option(None, Rule("Put a second method's score beside every link.", str, choices=METHODS))
     seeding: str = _option(
         "names",
         Rule(
@@ -62,10 +66,28 @@ class Options:
         ),
     )
     alpha: float = _option(1 / 3, Rule("The weight of the graph.", float, ("sigma",), bounds=(0, 1)))
-    beta: float = _option(0.25, Rule("The weight of properties against names.", float, _SIGMAS, bounds=(0, 1)))
-    hub_limit: int = _option(
-        1000, Rule("The most pairs that one hub or pair of words may propose.", int, _SIGMAS, bounds=(1, 10**12))
+    beta: float = _option(
+        0.25, Rule("The weight of properties against names.", float, (*_SIGMAS, "ahab"), bounds=(0, 1))
     )
+    hub_limit: int = _option(
+        1000,
+        Rule("The most pairs that one hub or pair of words may propose.", int, (*_SIGMAS, "ahab"), bounds=(1, 10**12)),
+    )
+    theta: float = _option(
+        0.1, Rule("PARIS's starting relation score, and its floor.", float, ("paris",), bounds=(0.001, 0.99))
+    )
+    rounds: int = _option(10, Rule("The most rounds that PARIS runs.", int, ("paris",), bounds=(1, 1000)))
+    top_k: int | None = _option(
+        None, Rule("Candidates for each entity: 10 in Fria, and 50 in FBEM.", int, ("fria", "fbem"), bounds=(1, 1000))
+    )
+    literal_threshold: float = _option(
+        0.9, Rule("How alike two literals must be in Fria.", float, ("fria",), bounds=(0, 1))
+    )
+    phases: int = _option(2, Rule("1 stops Fria after its first phase.", int, ("fria",), bounds=(1, 2)))
+    typed: bool = _option(False, Rule("FBEM compares only entities whose classes share a name.", bool, ("fbem",)))
+    identity_weight: float = _option(2, Rule("FBEM's λ, for identical names.", float, ("fbem",), bounds=(1, 100)))
+    name_weight: float = _option(2, Rule("FBEM's μ, for name-like features.", float, ("fbem",), bounds=(1, 100)))
+    random_seed: int = _option(0, Rule("Starts AHAB's choice of relations.", int, ("ahab",), bounds=(0, 2**32)))
     similarity: Callable[[Any, Any], float] | None = _option(
         None, Rule("A function of two entities, from 0 to 1, in place of SiGMa's static score.", None, _SIGMAS)
     )
@@ -85,6 +107,8 @@ class Options:
             if options.method not in RULES[name].methods and (name, given[name]) != ("cardinality", "1:1"):
                 methods = " or ".join(RULES[name].methods)
                 raise UsageError(f"Method {options.method} has no {name}. Leave it out, or use {methods}.")
+        if options.check_with == options.method:
+            raise UsageError(f"{options.method} cannot check itself. Choose another method to check with.")
         if "similarity" in given and "beta" in given:
             raise UsageError("beta weighs the built-in similarity, which yours replaces. Leave it out.")
         return options

@@ -17,4 +17,8 @@ def test_accuracy(tmp_path):
 
 
 def test_ablation(tmp_path):
-    assert "| neighbours | -" in run("ablation.py", tmp_path, "neighbours")
+    assert "| facts and neighbours | -" in run("ablation.py", tmp_path, "facts and")
+
+
+def test_methods(tmp_path):
+    assert "| Mean | 100.0 | 100.0 |" in run("methods.py", tmp_path)

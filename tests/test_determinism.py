@@ -62,6 +62,6 @@ def test_the_numbers_in_iris_are_no_evidence(write, method):
     sides = ("".join(f'<{base}e{n}> <{base}name> "Ann Lee" .\n' for n in range(30)) for base in (A, B))
     sides = (text + "".join(lines(base + "other/", 2)) for text, base in zip(sides, (A, B), strict=True))
     files = [write(name, text) for name, text in zip(("a.nt", "b.nt"), sides, strict=True)]
-    links = linkforge.link(*files, method=method, **({} if method == "exact" else {"threshold": 0}))
+    links = linkforge.link(*files, method=method, **({} if method in ("exact", "fria") else {"threshold": 0}))
     namesakes = [link for link in links if "other" not in link.source]
     assert sum(link.source.removeprefix(A) == link.target.removeprefix(B) for link in namesakes) < 6

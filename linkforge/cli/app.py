@@ -54,6 +54,9 @@ def link(
         _file("--output", "-o", about="Where to write: .rdf (Alignment), .nt, .ttl or .tsv, with or without .gz."),
     ] = None,
     reference: Annotated[Path | None, _file("--reference", about="The true links, to score against.")] = None,
+    schema_output: Annotated[
+        Path | None, _file("--write-schema", about="Where to write the schema that the run found.")
+    ] = None,
     partial: Partial = False,
     as_json: Json = False,
     quiet: Quiet = False,
@@ -65,7 +68,17 @@ def link(
             os.environ["POLARS_MAX_THREADS"] = str(threads)  # Read once, when polars is imported.
         from linkforge.cli import commands
 
-        commands.link(source, target, outputs or [], reference, options, partial=partial, as_json=as_json, quiet=quiet)
+        commands.link(
+            source,
+            target,
+            outputs or [],
+            schema_output,
+            reference,
+            options,
+            partial=partial,
+            as_json=as_json,
+            quiet=quiet,
+        )
 
 
 @app.command()
@@ -80,6 +93,35 @@ def evaluate(
         from linkforge.cli import commands
 
         commands.evaluate(links, reference, partial=partial, as_json=as_json)
+
+
+@app.command()
+def compare(
+    source: Source,
+    target: Target,
+    methods: Annotated[
+        list[str] | None, typer.Option("--method", metavar="NAME", help="Repeat it. The default is sigma and paris.")
+    ] = None,
+    outputs: Annotated[
+        list[Path] | None, _file("--output", "-o", about="Where to write the links that all agree on.")
+    ] = None,
+    disputed: Annotated[
+        Path | None, _file("--disputed", about="A .tsv for the others, with each method's score.")
+    ] = None,
+    seeds: Annotated[Path | None, _file("--seeds", about="Known links, for every method.")] = None,
+    reference: Annotated[Path | None, _file("--reference", about="The true links, to score against.")] = None,
+    partial: Partial = False,
+    as_json: Json = False,
+    quiet: Quiet = False,
+) -> None:
+    """Run several methods on the same data, and show where they agree."""
+    with reporting_errors():
+        from linkforge.cli import commands
+
+        files = commands.CompareFiles(outputs or [], disputed, seeds, reference)
+        commands.compare(
+            source, target, methods or ["sigma", "paris"], files, partial=partial, as_json=as_json, quiet=quiet
+        )
 
 
 @app.command()

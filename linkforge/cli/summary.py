@@ -27,6 +27,8 @@ def run_lines(links: Linkset, scores: Scores | None, seconds: float) -> Iterator
     yield _line("Linked", f"{_count(len(links), 'pair')} with {run.method} in {seconds:.1f} s{ways and ': '}{ways}")
     if links.estimated_precision is not None:
         yield _line("Trust", f"estimated precision {links.estimated_precision:.1%}")
+    if run.doubts:
+        yield _line("Checked", f"{run.doubts.method} doubts {run.doubts.links:,} of them")
     if scores:
         yield _line("Scores", scores_line(scores))
     yield from (_line("Note", note) for note in links.notes)
@@ -57,6 +59,7 @@ def run_object(links: Linkset, outputs: Sequence[Path], scores: Scores | None, s
     return {
         "links": len(links),
         **({} if links.estimated_precision is None else {"estimated_precision": links.estimated_precision}),
+        **({"doubted": run.doubts.links} if run.doubts else {}),
         "method": run.method,
         "origins": _origins(links),
         **{key: {"name": s.name, "triples": s.triples, "entities": s.entities} for key, s in sides.items()},

@@ -40,7 +40,7 @@ def exact_pairs(source: Names, target: Names) -> Ints:
     """Pairs that share a name which nobody else has on either side, and that no other such name disputes."""
 
     def unique(names: Names, side: str) -> pl.DataFrame:
-        table = pl.DataFrame({"name": _in_any_order(names.folded), side: names.entities})
+        table = pl.DataFrame({"name": in_any_order(names.folded), side: names.entities})
         return table.unique().filter(pl.col("name").is_unique())
 
     pairs = unique(source, "source").join(unique(target, "target"), on="name").drop("name").unique()
@@ -48,7 +48,7 @@ def exact_pairs(source: Names, target: Names) -> Ints:
     return np.sort(pack(column(pairs, "source"), column(pairs, "target")))
 
 
-def _in_any_order(folded: pl.Series) -> pl.Series:
+def in_any_order(folded: pl.Series) -> pl.Series:
     """A 64-bit key that is the same for "Smith, John" and "John Smith".
 
     Numbers and Chinese characters mean something else when they are moved, so with those the order counts.

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import cast, get_args
+from typing import Literal, cast, get_args
 
 import polars as pl
 
@@ -32,7 +32,8 @@ def write(schema: Schema) -> Iterator[bytes]:
     yield alignment.opening(table.Header(), "**", [version, *_GUIDE, *names])
     if schema.correspondences:
         cells = pl.DataFrame([vars(one) for one in schema.correspondences], schema_overrides={"kind": pl.String})
-        relation = pl.when("inverse").then(pl.lit(_INVERSE)).otherwise(pl.lit("="))
+        sign = pl.col("relation").str.replace_many({"<": "&lt;", ">": "&gt;"})
+        relation = pl.when("inverse").then((_INVERSE + " " + sign).str.strip_suffix(" =")).otherwise(sign)
         kind = pl.format("      <linkforge:kind>{}</linkforge:kind>\n", "kind").fill_null("")
         yield from alignment.cells(cells, relation, kind)
     yield alignment.CLOSING
@@ -59,9 +60,12 @@ def read(path: Path) -> Schema:
 def _correspondence(cell: alignment.Cell, name: str) -> Correspondence:
     """A narrower or broader predicate is as good a guide to compatible neighbours as an equal one."""
     kind = cell.parts.get("kind")
-    if cell.relation not in (*alignment.EQUAL, "<", ">", _INVERSE):
+    sign = cell.relation.removeprefix(_INVERSE).strip() or "="
+    if sign not in (*alignment.EQUAL, "<", ">"):
         raise InputError(f"{name}, line {cell.line}: the relation {cell.relation!r} is unknown. Use = or inverse.")
     if kind not in (None, *get_args(Kind)):
         raise InputError(f"{name}, line {cell.line}: the kind is one of {', '.join(get_args(Kind))}, not {kind!r}.")
     confidence = alignment.confidence(cell, name)
-    return Correspondence(*alignment.ends(cell, name), confidence, cast(Kind | None, kind), cell.relation == _INVERSE)
+    relation: Literal["=", "<", ">"] = "<" if sign == "<" else ">" if sign == ">" else "="
+    inverse = cell.relation.startswith(_INVERSE)
+    return Correspondence(*alignment.ends(cell, name), confidence, cast(Kind | None, kind), inverse, relation)

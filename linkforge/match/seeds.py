@@ -40,6 +40,8 @@ class Seeds(NamedTuple):
     """
     rejected: Ints
     unknown: int
+    overruled: int
+    """How many of the data's links conflict with each other, with the user's, or with the cardinality."""
 
     @classmethod
     def of(
@@ -52,7 +54,8 @@ class Seeds(NamedTuple):
         left, right = unpack(same)
         alike = source.described[left] == target.described[right]
         identical = free_of(same[alike], np.concatenate([user.accepted, stated]), many)
-        return cls(user.accepted, stated, identical, same[~alike], rejected, user.unknown)
+        overruled = len(np.setdiff1d(data.accepted, user.accepted)) - len(stated)
+        return cls(user.accepted, stated, identical, same[~alike], rejected, user.unknown, overruled)
 
     @property
     def fixed(self) -> Ints:

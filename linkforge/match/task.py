@@ -22,6 +22,10 @@ _MODULES = {
     "sigma": "linkforge.match.sigma.method",
     "sigma-linear": "linkforge.match.sigma.method",
     "exact": "linkforge.match.exact",
+    "paris": "linkforge.match.paris",
+    "fria": "linkforge.match.fria",
+    "fbem": "linkforge.match.fbem",
+    "ahab": "linkforge.match.ahab",
 }
 
 
@@ -48,6 +52,8 @@ class Matches:
     notes: tuple[str, ...] = ()
     is_calibrated: bool = False
     """Each confidence is a probability."""
+    score: Callable[[Ints], Floats] | None = None
+    """Its confidence in any packed pairs, if it has one for pairs that it did not link."""
 
 
 class Method(Protocol):

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
-from linkforge.arrays import NONE, Ints, column, pack, unpack
+from linkforge.arrays import NONE, Floats, Ints, column, pack, unpack
 from linkforge.kb.dates import NO_DATE
 from linkforge.kb.model import Facts, KnowledgeBase
 from linkforge.schema.model import Correspondence
@@ -55,23 +55,34 @@ def _properties(source: KnowledgeBase, target: KnowledgeBase, sample: Ints) -> I
         yield Correspondence(source.property_iris[one], target.property_iris[other], agreement, "property")
 
 
+def class_pairs(
+    source: KnowledgeBase, target: KnowledgeBase, pairs: Ints, weights: Floats | None = None
+) -> pl.DataFrame:
+    """Each `source` and `target` class that meet in the pairs.
+
+    Beside them: how many pairs have `both`, their `weight`, and how many have each (`sources`, `targets`).
+    """
+    sides = []
+    for kb, entities, name in zip((source, target), unpack(pairs), ("source", "target"), strict=True):
+        types = (
+            Facts(kb.types.starts, kb.types.items, kb.types.items)
+            .about(entities)
+            .select("row", pl.col("object").alias(name))
+        )
+        types = types.with_columns(pl.len().over(name).alias(name + "s"))
+        sides.append(types.filter(pl.col(name + "s").rank("ordinal", descending=True).over("row") <= _MAX_PARALLEL))
+    both = sides[0].join(sides[1], on="row")
+    # Whole numbers add up to the same in any order.
+    millionths = np.rint(1e6 * (np.ones(len(pairs)) if weights is None else weights)).astype(np.int64)
+    met = both.with_columns(weight=millionths[column(both, "row")]).group_by("source", "target", "sources", "targets")
+    return met.agg(both=pl.len(), weight=pl.col("weight").sum() / 1e6)
+
+
 def _classes(source: KnowledgeBase, target: KnowledgeBase, sample: Ints) -> Iterator[Correspondence]:
     """Both classes count in the agreement, so that Actor does not pass for Person."""
-    left, right = (
-        Facts(kb.types.starts, kb.types.items, kb.types.items)
-        .about(entities)
-        .with_columns(size=pl.len().over("object"))
-        for kb, entities in zip((source, target), unpack(sample), strict=True)
-    )
-    common = (
-        side.filter(pl.col("size").rank("ordinal", descending=True).over("row") <= _MAX_PARALLEL)
-        for side in (left, right)
-    )
-    both = next(common).join(next(common), on="row").group_by("object", "object_right", "size", "size_right").len()
-    dice = 2 * pl.col("len") / (pl.col("size") + pl.col("size_right") + 2 * _DOUBT)
-    for one, other, agreement in (
-        both.select("object", "object_right", dice=dice.round(4)).filter(pl.col("dice") > 0.5).iter_rows()
-    ):
+    dice = 2 * pl.col("both") / (pl.col("sources") + pl.col("targets") + 2 * _DOUBT)
+    scored = class_pairs(source, target, sample).select("source", "target", dice=dice.round(4))
+    for one, other, agreement in scored.filter(pl.col("dice") > 0.5).iter_rows():
         iris = source.class_iris[one], target.class_iris[other]
         if not any(iri.startswith((OWL, RDFS)) for iri in iris):
             yield Correspondence(*iris, agreement, "class")

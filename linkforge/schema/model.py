@@ -1,6 +1,6 @@
 """A schema mapping, in IRIs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from linkforge.kb.names import NameForm
@@ -19,6 +19,8 @@ class Correspondence:
     """None leaves it to the data, where a predicate may serve as both a relationship and a property."""
     inverse: bool = False
     """The two relationships run in opposite directions."""
+    relation: Literal["=", "<", ">"] = "="
+    """With "<" the source's term is contained in the target's, and with ">" it contains it."""
 
 
 @dataclass(frozen=True)
@@ -31,3 +33,7 @@ class Schema:
     correspondences: tuple[Correspondence, ...] = ()
     source_names: tuple[NameForm, ...] = ()
     target_names: tuple[NameForm, ...] = ()
+
+    def only(self, kind: Kind) -> "Schema":
+        """The names, and the correspondences of one kind."""
+        return replace(self, correspondences=tuple(one for one in self.correspondences if one.kind == kind))

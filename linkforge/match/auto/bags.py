@@ -105,7 +105,7 @@ def _side(description: Description, tokens: Ragged, size: int) -> _Side:
     by_literal, values = sparse.indicator(tokens, size), description.values
     shape = len(values.starts) - 1, len(tokens.lengths)
     holds = sparse.reweighted(sparse.matrix(values.subjects, values.objects, 1, shape) @ by_literal, 1)
-    return _Side(description, by_literal, holds, _trust(description), _field_totals(description, tokens.lengths))
+    return _Side(description, by_literal, holds, prior_trust(description), _field_totals(description, tokens.lengths))
 
 
 def _unit_vectors(token_weights: Floats, weighed: tuple[_Side, Floats]) -> Matrix:
@@ -129,7 +129,7 @@ def _field_totals(description: Description, amounts: Floats | Ints) -> Floats:
     return totals
 
 
-def _trust(description: Description) -> Floats:
+def prior_trust(description: Description) -> Floats:
     """Each hop halves a field's weight. Numbers that fill their range, as row numbers do, agree by chance.
 
     They weigh nothing until links that were found without them confirm them.

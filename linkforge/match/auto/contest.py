@@ -70,9 +70,9 @@ class Outcome(NamedTuple):
 
 
 def decide(contest: Contest, last: Curve, repeats: Shares, many: Cardinality) -> Outcome:
-    duplicated = np.maximum(repeats, np.multiply(many, _DUPLICATED_IF_MANY))
-    are_duplicates = (duplicated > _NOISE) & (max(repeats) > _NAMESAKES)
-    second = np.maximum(duplicated * are_duplicates, np.where(many, _SECOND_IF_MANY, _SECOND_IF_ONE))
+    are_duplicates = np.greater(repeats, _NOISE) & (max(repeats) > _NAMESAKES)
+    duplicated = np.maximum(np.multiply(repeats, are_duplicates), np.multiply(many, _DUPLICATED_IF_MANY))
+    second = np.maximum(duplicated, np.where(many, _SECOND_IF_MANY, _SECOND_IF_ONE))
     entered = [np.count_nonzero(np.bincount(side.entities)) for side in contest.sides]
     # Decoys are cleanest on the side with fewer second partners, and most telling on the smaller one.
     if (second[0], entered[0]) <= (second[1], entered[1]):

@@ -5,9 +5,10 @@ from typing import NamedTuple, Self
 import numpy as np
 import polars as pl
 
-from linkforge.arrays import NONE, Floats, Ints, Ragged, column, pack, row_starts, run_heads, spans, sums, unpack
+from linkforge.arrays import NONE, Floats, Ints, Ragged, column, pack, spans, sums, unpack
 from linkforge.kb.model import Facts, KnowledgeBase
 from linkforge.match import sparse
+from linkforge.match.groups import Groups
 from linkforge.match.sparse import Matrix
 
 _DOUBT = 2
@@ -18,32 +19,25 @@ _UNLINKED_NEIGHBOUR = 0.3
 
 
 class Graph(NamedTuple):
-    """One side's relationships. A group is all the neighbours of one entity in one relation."""
+    """One side's relationships."""
 
     facts: Facts
     adjacent: Matrix
     """Entity by entity."""
     rarity: Floats
     """What each entity is worth as a common neighbour."""
-    memberships: Matrix
-    """Entity by group."""
-    groups: Facts
-    """For each entity, the relation and the size of each of its groups."""
+    groups: Groups
     relation_count: int
 
     @classmethod
     def of(cls, kb: KnowledgeBase) -> Self:
         facts = kb.relationships.where(kb.relationships.subjects != kb.relationships.objects)
-        subjects = facts.subjects
-        neighbours = Ragged.of(subjects, facts.objects, len(kb))
-        heads = np.flatnonzero(run_heads(pack(subjects, facts.predicates)))
-        members = Ragged(np.append(heads, len(subjects)), facts.objects)
+        neighbours = Ragged.of(facts.subjects, facts.objects, len(kb))
         return cls(
             facts=facts,
             adjacent=sparse.indicator(neighbours, len(kb)),
             rarity=(1 / np.log(2 + neighbours.lengths)).astype(np.float32),
-            memberships=sparse.indicator(members, len(kb)).T.tocsr(),
-            groups=Facts(row_starts(subjects[heads], len(kb)), facts.predicates[heads], members.lengths),
+            groups=Groups.of(facts),
             relation_count=kb.relation_count,
         )
 
@@ -95,7 +89,7 @@ def surroundings(source: Graph, target: Graph, model: RelationModel, links: Ints
     same = sparse.matrix(left, right, strength, (len(source.rarity), len(target.rarity)))
     return Surroundings(
         neighbours=(_neighbours(source, left, strength) @ same, _neighbours(target, right, strength)),
-        facts=(source.memberships @ _bridge(source, target, model, links, strength), target.memberships),
+        facts=(source.groups.memberships @ _bridge(source, target, model, links, strength), target.groups.memberships),
         costs=(_costs(source, model.confirmed[0], same), _costs(target, model.confirmed[1], same.T.tocsr())),
     )
 
@@ -126,21 +120,23 @@ def _bridge(source: Graph, target: Graph, model: RelationModel, links: Ints, str
     """Source group by target group, for the groups of linked entities whose relations agree."""
     left, right = unpack(links)
     groups, rows = spans(source.groups.starts[left], np.diff(source.groups.starts)[left])
-    relations = source.groups.predicates[groups]
+    relations = source.groups.relations[groups]
     cells, which = spans(model.agreement.indptr[relations], np.diff(model.agreement.indptr)[relations])
     groups, rows = groups[which], rows[which]
-    keys = np.append(pack(target.groups.subjects, target.groups.predicates), np.iinfo(np.int64).max)
+    keys = np.append(pack(target.groups.owners, target.groups.relations), np.iinfo(np.int64).max)
     wanted = pack(right[rows], model.agreement.indices[cells])
     others = np.searchsorted(keys, wanted)
     groups, rows, cells, others = (values[keys[others] == wanted] for values in (groups, rows, cells, others))
-    sharing = source.groups.objects[groups] * target.groups.objects[others]
+    sharing = source.groups.sizes[groups] * target.groups.sizes[others]
     weights = strength[rows] * model.agreement.data[cells] / np.sqrt(sharing)
-    return sparse.matrix(groups, others, weights, (source.memberships.shape[1], target.memberships.shape[1]))
+    return sparse.matrix(
+        groups, others, weights, (source.groups.memberships.shape[1], target.groups.memberships.shape[1])
+    )
 
 
 def _costs(graph: Graph, confirmed: Floats, across: Matrix) -> Matrix:
-    owners = Ragged(np.arange(graph.memberships.shape[1] + 1), graph.groups.subjects)
+    owners = Ragged(np.arange(graph.groups.memberships.shape[1] + 1), graph.groups.owners)
     costs = sparse.reweighted(
-        sparse.indicator(owners, len(graph.rarity)), -np.log1p(-confirmed)[graph.groups.predicates]
+        sparse.indicator(owners, len(graph.rarity)), -np.log1p(-confirmed)[graph.groups.relations]
     )
-    return graph.memberships @ (costs @ across)
+    return graph.groups.memberships @ (costs @ across)

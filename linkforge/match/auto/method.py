@@ -35,16 +35,20 @@ def match(task: Task) -> Matches:
     return Matches(
         table.filter(findings.probability > threshold),
         replace(names, correspondences=correspondences),
-        _why_none(task, findings, threshold),
+        _why_none(task, findings),
         tuple(_duplicate_notes(findings, Cardinality.of(task.options.cardinality))),
         is_calibrated=True,
     )
 
 
-def _why_none(task: Task, findings: Findings, threshold: float) -> str:
+def _why_none(task: Task, findings: Findings) -> str:
     best = findings.probability.max(initial=0)
     if best > _THRESHOLD:
-        return f"The likeliest pair has a probability of {best:.6g}. Try a --threshold under {threshold}."
+        return f"The likeliest pair has a probability of {best:.6g}. Try a --threshold under that."
+    if findings.ties:
+        return "Entities look alike on both sides, so no pair stands out. --cardinality n:m links them all."
+    if len(task.seeds.rejected):
+        return "No pair stands out, besides any that the seeds reject."
     for side, kb in (("source", task.source), ("target", task.target)):
         if not kb.property_iris and not len(task.seeds.fixed):
             return f"The {side} has no literals, so the graph has nowhere to start. Give a few links with --seeds."
@@ -55,6 +59,8 @@ def _why_none(task: Task, findings: Findings, threshold: float) -> str:
 
 
 def _duplicate_notes(findings: Findings, allowed: Cardinality) -> Iterator[str]:
+    if findings.ties > len(findings.likely) > 0 and not all(allowed):
+        yield f"{findings.ties:,} entities are not linked because several look alike. --cardinality n:m links them all."
     repeating = [share > _MANY_DUPLICATES for share in findings.repeats]
     wanted = Cardinality._make(map(any, zip(repeating, allowed, strict=True)))
     sides = ("source", "target")
@@ -63,6 +69,6 @@ def _duplicate_notes(findings: Findings, allowed: Cardinality) -> Iterator[str]:
     ):
         if is_new:
             yield (
-                f"The {other} seems to hold duplicates: about {share:.0%} of the {side}'s linked entities "
+                f"The {other} seems to hold duplicates: at least {share:.0%} of the {side}'s linked entities "
                 f"have a second partner there. --cardinality {wanted} links them all."
             )

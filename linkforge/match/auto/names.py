@@ -5,17 +5,16 @@ from typing import NamedTuple, Self
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
-from linkforge.arrays import Floats, Ints, Ragged, as_bytes, intern
+from linkforge.arrays import Floats, Ints, Ragged, intern
 from linkforge.compiled import inner, kernel
 from linkforge.kb.names import Names
 from linkforge.kb.text import romanise, word_sets
+from linkforge.match.spelling import Masks, Spellings, length_of, levenshtein_similarity
 from linkforge.work import Work
 
 _COMPARED_NAMES = 16
 _COMPARED_WORDS = 30
-_COMPARED_LETTERS = 30
 _INITIAL = 0.7
 """What "J" is worth against "John", and "Deli" against "Delicatessen"."""
 _LEAST_SPELLING = 0.6
@@ -32,8 +31,7 @@ class _Side(NamedTuple):
 class NameComparer(NamedTuple):
     source: _Side
     target: _Side
-    letters: NDArray[np.uint8]
-    letter_starts: Ints
+    words: Spellings
     rarity: Floats
 
     @classmethod
@@ -46,7 +44,7 @@ class NameComparer(NamedTuple):
         _, unspaced = intern(pl.concat([source.folded, target.folded]).str.replace_all(" ", "", literal=True))
         first, second = np.split(unspaced, [len(source.folded)])
         sides = _Side(source.starts, left, first), _Side(target.starts, right, second)
-        return cls(*sides, *as_bytes(romanise(vocabulary)), rarity)
+        return cls(*sides, Spellings.of(romanise(vocabulary)), rarity)
 
     def similarity(self, pairs: Ints, work: Work) -> Floats:
         return work.over_rows(partial(_similarities, self), pairs)
@@ -56,18 +54,18 @@ class NameComparer(NamedTuple):
 def _similarities(names: NameComparer, pairs: Ints) -> Floats:
     """For each pair, the similarity of the two names that agree best."""
     found = np.zeros(len(pairs), np.float32)
-    costs, best = np.empty(_COMPARED_LETTERS + 1, np.int64), np.empty(_COMPARED_WORDS)
+    masks, best = np.zeros(256, np.uint64), np.empty(_COMPARED_WORDS)
     source, target = names.source.starts, names.target.starts
     for row in range(len(pairs)):
         i, j = pairs[row] >> 32, pairs[row] & 0xFFFFFFFF
         for one in range(source[i], min(source[i + 1], source[i] + _COMPARED_NAMES)):
             for other in range(target[j], min(target[j + 1], target[j] + _COMPARED_NAMES)):
-                found[row] = max(found[row], _name_similarity(names, one, other, costs, best))
+                found[row] = max(found[row], _name_similarity(names, one, other, masks, best))
     return found
 
 
 @inner
-def _name_similarity(names: NameComparer, one: int, other: int, costs: Ints, best: Floats) -> float:
+def _name_similarity(names: NameComparer, one: int, other: int, masks: Masks, best: Floats) -> float:
     """The share of both names' IDF that finds a counterpart, each word counting as far as its best one agrees."""
     if names.source.unspaced[one] == names.target.unspaced[other]:
         return 1.0
@@ -81,7 +79,7 @@ def _name_similarity(names: NameComparer, one: int, other: int, costs: Ints, bes
         word, closest = left.items[position], 0.0
         for slot in range(count):
             if closest < 1 or best[slot] < 1:
-                similarity = _word_similarity(names, word, right.items[first + slot], costs)
+                similarity = _word_similarity(names.words, word, right.items[first + slot], masks)
                 closest, best[slot] = max(closest, similarity), max(best[slot], similarity)
         agreed += closest * names.rarity[word]
         total += names.rarity[word]
@@ -92,12 +90,11 @@ def _name_similarity(names: NameComparer, one: int, other: int, costs: Ints, bes
 
 
 @inner
-def _word_similarity(names: NameComparer, word: int, other: int, costs: Ints) -> float:
+def _word_similarity(words: Spellings, word: int, other: int, masks: Masks) -> float:
     if word == other:
         return 1.0
-    letters, start, other_start = names.letters, names.letter_starts[word], names.letter_starts[other]
-    length = min(names.letter_starts[word + 1] - start, _COMPARED_LETTERS)
-    other_length = min(names.letter_starts[other + 1] - other_start, _COMPARED_LETTERS)
+    letters, start, other_start = words.letters, words.starts[word], words.starts[other]
+    length, other_length = length_of(words, word), length_of(words, other)
     shorter, longer = min(length, other_length), max(length, other_length)
     if shorter == 0 or letters[start] < 97 or letters[other_start] < 97:  # Numbers are equal or they are not.
         return 0.0
@@ -108,25 +105,5 @@ def _word_similarity(names: NameComparer, word: int, other: int, costs: Ints) ->
         return max(_INITIAL, shorter / longer)
     if shorter < _LEAST_SPELLING * longer or longer < 4:
         return 0.0
-    limit = int((1 - _LEAST_SPELLING) * longer)
-    distance = _edit_distance(letters, start, length, other_start, other_length, limit, costs)
-    return 1 - distance / longer if distance <= limit else 0.0
-
-
-@inner
-def _edit_distance(
-    letters: NDArray[np.uint8], start: int, length: int, other_start: int, other_length: int, limit: int, costs: Ints
-) -> int:
-    """Levenshtein's, or anything over `limit` once it must be."""
-    for column in range(other_length + 1):
-        costs[column] = column
-    for row in range(length):
-        diagonal, costs[0], least = costs[0], row + 1, row + 1
-        for column in range(other_length):
-            replaced = diagonal + (letters[start + row] != letters[other_start + column])
-            diagonal = costs[column + 1]
-            costs[column + 1] = min(replaced, diagonal + 1, costs[column] + 1)
-            least = min(least, costs[column + 1])
-        if least > limit:
-            return least
-    return int(costs[other_length])
+    similarity = levenshtein_similarity(words, word, words, other, masks)
+    return similarity if similarity >= _LEAST_SPELLING else 0.0

@@ -18,13 +18,16 @@ _HOPEFUL = -2.0
 
 
 class Pool:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, hints: Ints) -> None:
+        """The first model is learned from the user's seeds and the `hints`."""
         self.pairs: Ints = np.empty(0, np.int64)
         """Sorted."""
         self.signals: Floats = np.empty((0, len(signals.PRIORS)), np.float32)
         self._problem = problem
-        self._model = problem.text.learn(thinned(problem.seeds.given), self.pairs, problem.allows_fields)
-        self._proposed = [problem.seeds.fixed, problem.seeds.rejected, problem.text.lasting_proposals()]
+        self._model = problem.text.learn(
+            thinned(np.concatenate([problem.seeds.given, hints])), self.pairs, problem.allows_fields
+        )
+        self._proposed = [hints, problem.seeds.fixed, problem.seeds.rejected, problem.text.lasting_proposals()]
         self._learned_from, self._is_stale = 0, False
 
     def relearn_text(self, beliefs: Beliefs) -> None:

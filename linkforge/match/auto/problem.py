@@ -12,6 +12,7 @@ from linkforge.match import sparse
 from linkforge.match.assignment import Cardinality
 from linkforge.match.auto.describe import Description
 from linkforge.match.auto.graph import Graph, KnownRelations
+from linkforge.match.auto.keys import sharing_a_key_field
 from linkforge.match.auto.kinds import Kinds
 from linkforge.match.auto.meanings import Meanings
 from linkforge.match.auto.signals import Text
@@ -25,6 +26,8 @@ from linkforge.work import Work
 
 class Problem(NamedTuple):
     text: Text
+    keyed: Ints
+    """Pairs that share an identifier or a place."""
     graphs: tuple[Graph, Graph]
     kinds: tuple[Kinds, Kinds]
     satellites: Sequence[Bools]
@@ -46,6 +49,7 @@ class Problem(NamedTuple):
         relations = relation_counterparts(task.schema or Schema(tuple(shared_terms(source, target))), source, target)
         return cls(
             text=Text((left, right), meanings, work),
+            keyed=task.seeds.allowed(sharing_a_key_field(left, right)),
             graphs=(Graph.of(source), Graph.of(target)),
             kinds=(Kinds.of(source, left.is_satellite), Kinds.of(target, right.is_satellite)),
             satellites=(left.is_satellite, right.is_satellite),

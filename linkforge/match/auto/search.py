@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.special import expit
+from threadpoolctl import threadpool_limits
 
 from linkforge.arrays import Bools, Floats, Ints, distinct, unpack
 from linkforge.match.assignment import assign
@@ -45,9 +46,26 @@ class Findings(NamedTuple):
     def likely(self) -> Ints:
         return self.pairs[self.probability > 0.5]
 
+    @property
+    def ties(self) -> int:
+        """How many links are strikingly alike, and are unlikely only because others are as alike."""
+        return int(
+            ((self.evidence.sum(axis=1) > _STRIKING) & (self.probability > 0.1) & (self.probability < 0.55)).sum()
+        )
+
 
 def search(problem: Problem) -> Findings:
-    state, before = _Search(problem), np.empty(0, np.int64)
+    """If far fewer pairs are found than share a key, start again from those that do."""
+    # The optimiser's arrays are tiny, and BLAS threads that wait for them take whole cores.
+    with threadpool_limits(1, "blas"):
+        findings = _converge(problem, hints=problem.keyed[:0])
+        if 2 * len(findings.likely) < len(problem.keyed):
+            findings = _converge(problem, hints=problem.keyed)
+    return findings
+
+
+def _converge(problem: Problem, hints: Ints) -> Findings:
+    state, before = _Search(problem, hints), np.empty(0, np.int64)
     for number in range(_MOST_ROUNDS):
         problem.work.report(f"Matching, round {number + 1}")
         findings = state.round(number)
@@ -60,9 +78,10 @@ def search(problem: Problem) -> Findings:
 class _Search:
     """What is known so far."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, hints: Ints) -> None:
         self._problem = problem
-        self._pool = Pool(problem)
+        self._pool = Pool(problem, hints)
+        self._anchors = len(hints) + len(problem.seeds.fixed)
         self._beliefs = Beliefs.from_seeds(problem)
         self._weights = self._prior = np.array(list(signals.PRIORS.values()))
         self._curve = Curve()
@@ -99,7 +118,7 @@ class _Search:
         Without it, the last few entities of two small datasets would be linked for being the only ones left.
         """
         striking = self._pool.pairs[weights.scores(self._pool.signals, self._prior) > _STRIKING]
-        anchors = len(distinct(unpack(striking)[0])) + len(self._problem.seeds.fixed)
+        anchors = len(distinct(unpack(striking)[0])) + self._anchors
         return Curve().midpoint - _FALL * log1p(anchors)
 
     def _contest(self) -> Contest:

@@ -1,7 +1,6 @@
 """SiGMa from start to end, and SiGMa-linear, which is SiGMa with no relationships."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import cache, partial
 from numbers import Real
 
@@ -26,7 +25,7 @@ def match(task: Task) -> Matches:
     naming = Naming.of(task)
     schema = naming.whole_schema(task)
     if task.options.method == "sigma-linear":
-        schema = replace(schema, correspondences=tuple(c for c in schema.correspondences if c.kind == "property"))
+        schema = schema.only("property")
     task.work.report("Finding candidates")
     properties = property_counterparts(schema, task.source, task.target)
     score = static.prepare(task.source, task.target, naming, properties, task.options.beta)

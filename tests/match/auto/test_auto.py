@@ -201,7 +201,7 @@ def test_a_given_schema_decides_which_predicates_are_compared():
         "http://archive.example.org/vocabulary#directed", "http://guide.example.net/terms/director", inverse=True
     )
     assert 0 == evidence(Schema())["facts"] < evidence(Schema((directed,)))["facts"] < evidence(None)["facts"]
-    assert 0 == evidence(Schema())["values"] < evidence(None)["values"]
+    assert evidence(Schema())["values"] < evidence(None)["values"]
 
 
 SHAPES = [
@@ -219,3 +219,23 @@ SHAPES = [
 def test_the_smallest_datasets_give_links_or_a_reason(source, target):
     links = link(source, target)
     assert pairs(links) == {("x", "x")} or links.notes
+
+
+@pytest.mark.parametrize("kind", ["places", "codes"])
+def test_a_shared_key_is_a_start_where_names_give_none(kind):
+    def side(seed):
+        value = TYPED[kind][0]
+        return crowd(60, ':name "{u} {v}"', seed) + "".join(f":n{n} {value(n + 20)} ." for n in range(60))
+
+    assert pairs(link(side(1), side(2))) == twins(range(60))
+
+
+def test_twins_on_both_sides_are_not_tossed_for():
+    twice = PEOPLE + PEOPLE.replace(":n", ":copy").replace(":copyame", ":name")
+    links = link(twice, twice)
+    assert not links
+    assert "--cardinality n:m" in links.notes[-1]
+
+
+def test_stated_links_that_conflict_are_counted():
+    assert "exceed --cardinality: 2." in link(f"{PEOPLE} :n0 {SAME} b:n0, b:n1 .", PEOPLE).notes[0]
