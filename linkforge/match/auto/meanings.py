@@ -19,6 +19,7 @@ _NAMES = 4
 _ENCODED_AT_ONCE = 2_000
 _EXHAUSTIVE = 30_000
 """Up to so many entities, a search compares them all. Past it, only those in the nearest cells."""
+_SAME_MEANING = 0.7
 _PROBED_CELLS = 8
 _COMPARED_AT_ONCE = 20_000_000
 
@@ -35,6 +36,12 @@ class Meanings(NamedTuple):
 
     def similarity(self, pairs: Ints, work: Work) -> Floats:
         return work.over_rows(partial(_cosines, self), pairs)
+
+    def translations(self) -> Ints:
+        """Pairs whose names are each other's nearest, and mean much the same."""
+        pairs, proposals = np.unique(self.nearest(1), return_counts=True)
+        mutual: Ints = pairs[(proposals == 2) & (_cosines(self, pairs) > _SAME_MEANING)]
+        return mutual
 
     def nearest(self, count: int) -> Ints:
         return np.concatenate(

@@ -27,7 +27,7 @@ from linkforge.work import Work
 class Problem(NamedTuple):
     text: Text
     keyed: Ints
-    """Pairs that share an identifier or a place."""
+    """Pairs that share an identifier, a place or a meaning."""
     graphs: tuple[Graph, Graph]
     kinds: tuple[Kinds, Kinds]
     satellites: Sequence[Bools]
@@ -46,10 +46,11 @@ class Problem(NamedTuple):
         left, right = Description.of(source, names.source_names, work), Description.of(target, names.target_names, work)
         meanings = Meanings.of((left, right), task.encoder, work) if task.encoder else None
         work.report("Indexing")
+        keyed = sharing_a_key_field(left, right)
         relations = relation_counterparts(task.schema or Schema(tuple(shared_terms(source, target))), source, target)
         return cls(
             text=Text((left, right), meanings, work),
-            keyed=task.seeds.allowed(sharing_a_key_field(left, right)),
+            keyed=task.seeds.allowed(np.union1d(keyed, meanings.translations()) if meanings else keyed),
             graphs=(Graph.of(source), Graph.of(target)),
             kinds=(Kinds.of(source, left.is_satellite), Kinds.of(target, right.is_satellite)),
             satellites=(left.is_satellite, right.is_satellite),

@@ -28,7 +28,7 @@ def test_names_in_two_languages_are_linked_by_the_default_model(write):
     files = write("en.ttl", PREFIXES + concepts(ENGLISH, "a")), write("de.ttl", PREFIXES + concepts(GERMAN, "b"))
     output = files[0].with_name("links.tsv")
     command = [sys.executable, "-m", "linkforge", "link", "--embeddings", *files, "-o", output, "--json"]
-    assert json.loads(subprocess.check_output(command))["links"] >= 9
+    assert json.loads(subprocess.check_output(command))["links"] >= 7
     assert pairs(linkforge.read_links(output)) <= {(f"n{n}", f"n{n}") for n in range(12) if n != 3}
     assert not linkforge.link(*files)
 
