@@ -32,6 +32,10 @@ class Facts(NamedTuple):
         starts = np.concatenate(([0], np.cumsum(keep)))[self.starts]
         return Facts(starts, self.predicates[keep], self.objects[keep])
 
+    def first(self, count: int) -> "Facts":
+        """At most `count` of each entity's facts."""
+        return self.where(np.arange(len(self.objects)) - self.starts[self.subjects] < count)
+
     def about(self, entities: Ints) -> pl.DataFrame:
         """The `predicate` and `object` of each fact about the entities, with its entity's `row` among them."""
         facts, rows = spans(self.starts[entities], self.starts[entities + 1] - self.starts[entities])

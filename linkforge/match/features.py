@@ -26,9 +26,7 @@ class Features(NamedTuple):
 
     @classmethod
     def of(cls, kb: KnowledgeBase) -> Self:
-        facts = kb.properties
-        is_early = np.arange(len(facts.objects)) - facts.starts[facts.subjects] < MOST_FEATURES
-        return cls(facts.where(is_early), Spellings.of(kb.literals.folded))
+        return cls(kb.properties.first(MOST_FEATURES), Spellings.of(kb.literals.folded))
 
 
 class WordIndex(NamedTuple):

@@ -50,9 +50,7 @@ class Meanings(NamedTuple):
 
 
 def _vectors(side: Description, encode: Encoder, work: Work) -> Floats:
-    facts = side.values.where(side.is_name[side.values.predicates])
-    is_early = np.arange(len(facts.objects)) - facts.starts[facts.subjects] < _NAMES
-    facts = facts.where(is_early)
+    facts = side.values.where(side.is_name[side.values.predicates]).first(_NAMES)
     texts, ids = intern_sorted(side.literals.text.gather(facts.objects))
     blocks = []
     for rows in partitions(len(texts), _ENCODED_AT_ONCE):
