@@ -18,7 +18,7 @@ test: .venv/installed-$(EXTRAS)
 	$(DEV)/ruff format --check
 	$(DEV)/mypy
 	$(DEV)/lint-imports
-	$(DEV)/pytest
+	$(DEV)/pytest --numprocesses auto --maxprocesses 4
 
 clean:
 	rm -rf .venv .venv-demo .*_cache .hypothesis

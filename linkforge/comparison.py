@@ -1,10 +1,10 @@
 """The result of running several methods on the same data."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from linkforge.assess.agreement import is_unanimous, overlap, side_by_side
-from linkforge.linkset import Linkset
+from linkforge.linkset import Linkset, run_of
 
 
 @dataclass(frozen=True)
@@ -30,4 +30,5 @@ class Comparison:
 
     def _where(self, *, unanimous: bool) -> Linkset:
         table = side_by_side({method: links.to_polars() for method, links in self.links.items()})
-        return Linkset(table.filter(is_unanimous(list(self.links)) == unanimous))
+        run = replace(run_of(next(iter(self.links.values()))), notes=(), is_calibrated=False)
+        return Linkset(table.filter(is_unanimous(list(self.links)) == unanimous), run)

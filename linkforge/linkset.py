@@ -1,21 +1,21 @@
 """The result that users hold. It sits above the stages, so that it can offer to be written and judged."""
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import polars as pl
 
+from linkforge import output
 from linkforge.assess.scores import Scores, score
+from linkforge.dataset import Dataset
 from linkforge.errors import InputError, UsageError
 from linkforge.links import formats, table
+from linkforge.options import Options
+from linkforge.pairs import FilePath, Links, Pairs, prefix_advice, turned
 from linkforge.schema.model import Schema
-
-FilePath: TypeAlias = str | os.PathLike[str]
-Links: TypeAlias = FilePath | Iterable[Sequence[Any]]
-"""A file of links, a `Linkset`, or any pairs of IRIs, each perhaps with a verdict or a confidence."""
 
 
 class Link(NamedTuple):
@@ -24,13 +24,6 @@ class Link(NamedTuple):
     source: str
     target: str
     confidence: float
-
-
-class SourceSummary(NamedTuple):
-    name: str
-    location: str | None
-    triples: int
-    entities: int
 
 
 class Doubts(NamedTuple):
@@ -44,9 +37,9 @@ class Doubts(NamedTuple):
 class Run:
     """How a linkset came about."""
 
-    method: str
-    source: SourceSummary
-    target: SourceSummary
+    options: Options
+    source: Dataset
+    target: Dataset
     schema: Schema
     notes: tuple[str, ...]
     is_calibrated: bool
@@ -56,9 +49,10 @@ class Run:
 class Linkset:
     """Links, sorted by source and target. `link` and `read_links` make one."""
 
-    def __init__(self, links: pl.DataFrame, run: Run | None = None) -> None:
+    def __init__(self, links: pl.DataFrame, run: Run | None = None, warnings: tuple[str, ...] = ()) -> None:
         self._links = links.sort("source", "target")
         self._run = run
+        self._warnings = warnings
 
     def __len__(self) -> int:
         return len(self._links)
@@ -78,6 +72,11 @@ class Linkset:
     def notes(self) -> tuple[str, ...]:
         """What the run has to tell the user, such as why it found no links."""
         return self._run.notes if self._run else ()
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What was skipped, mended or left out of the input."""
+        return self._warnings
 
     @property
     def estimated_precision(self) -> float | None:
@@ -100,18 +99,36 @@ class Linkset:
 
     def write(self, *paths: FilePath) -> None:
         """Write each file in the format that its extension names. If one fails, none is replaced."""
-        header = table.Header(self._run.source.location, self._run.target.location) if self._run else table.Header()
-        formats.write(self._links, header, map(Path, paths))
+        output.replace(contents_of(self, map(path_of, paths)))
 
-    def evaluate(self, reference: Links, *, partial: bool = False) -> Scores:
+    def evaluate(self, reference: Links | Pairs, *, partial: bool = False) -> Scores:
         """Score the links. With `partial`, only those with an end in the reference are judged."""
-        expected = accepted(reference, "reference", required=True)
-        scores = score(self._links, expected, partial=partial)
-        turned = expected.rename({"source": "target", "target": "source"})
-        if not scores.correct and score(self._links, turned, partial=partial).correct:
-            name = name_of(reference, "reference")
-            raise InputError(f"{name}: has its two sides swapped against the links. Put the source's IRIs first.")
-        return scores
+        given = Pairs.of(reference, "reference", self._run.options if self._run else Options()).required().accepted()
+        expected, warnings = self._against_data(given, self._run) if self._run else self._against_links(given)
+        return replace(score(self._links, expected, partial=partial), warnings=(*given.warnings, *warnings))
+
+    def _against_data(self, given: Pairs, run: Run) -> tuple[pl.DataFrame, list[str]]:
+        """The data shows which way round the reference is meant."""
+        fit = given.fit(run.source, run.target)
+        expected = pl.concat([fit.known, fit.swapped, fit.lacking.drop("missing")])
+        if len(fit.swapped) and not len(fit.known):
+            return turned(expected), [f"{given.name}: has its two sides swapped, so it was turned round."]
+        return expected, list(fit.remarks(given.name, "count as missed"))
+
+    def _against_links(self, given: Pairs) -> tuple[pl.DataFrame, list[str]]:
+        """With no data, either file may be the one that is swapped."""
+        expected = given.in_full()
+        right, swapped = (score(self._links, pairs, partial=False).correct for pairs in (expected, turned(expected)))
+        if swapped and not right:
+            raise InputError(f"{given.name}: has its two sides swapped against the links. Put the source's IRIs first.")
+        for end in ("source", "target"):
+            if len(self) and not expected[end].is_in(self._links[end].implode()).any():
+                theirs, ours = expected[end][0], self._links[end][0]
+                advice = prefix_advice(theirs) or prefix_advice(ours)
+                return expected, [
+                    f"{given.name}: shares no {end} IRI with the links. Compare {theirs} with {ours}.{advice}"
+                ]
+        return expected, []
 
 
 def run_of(linkset: Linkset) -> Run:
@@ -120,30 +137,14 @@ def run_of(linkset: Linkset) -> Run:
     return linkset._run
 
 
-def name_of(links: Links, role: str) -> str:
-    return os.fspath(links) if isinstance(links, str | os.PathLike) else role
+def contents_of(linkset: Linkset, paths: Iterable[Path]) -> dict[Path, Iterable[bytes]]:
+    """What each file is to hold, for writing together with others."""
+    run = linkset._run
+    header = table.Header(run.source.location, run.target.location) if run else table.Header()
+    return {path: formats.writer_for(path)(linkset._links, header) for path in paths}
 
 
-def stated(links: Links, role: str) -> pl.DataFrame:
-    """The pairs that `links` accepts or rejects."""
-    if isinstance(links, str | os.PathLike):
-        return formats.read(Path(links))
-    if isinstance(links, Linkset):
-        return links.to_polars().select(Link._fields).with_columns(accepted=True)
-    if not isinstance(links, Iterable):
-        raise UsageError(f"{role} must be a path or pairs of IRIs, not {links!r}.")
-    return table.stated(_statement(pair, f"{role}, pair {number}") for number, pair in enumerate(links, 1))
-
-
-def accepted(links: Links, role: str, *, required: bool = False) -> pl.DataFrame:
-    found = stated(links, role).filter("accepted").drop("accepted")
-    if required and not len(found):
-        raise InputError(f"{name_of(links, role)}: holds no links. Check that it is the right file.")
-    return found
-
-
-def _statement(pair: Sequence[Any], place: str) -> table.Statement:
-    if isinstance(pair, str) or not isinstance(pair, Sequence) or len(pair) < 2:
-        raise UsageError(f"{place}: {pair!r} is not a pair of IRIs.")
-    verdict = table.parse_verdict(str(pair[2]) if len(pair) > 2 else "", place)
-    return table.parse_iri(str(pair[0]), place), table.parse_iri(str(pair[1]), place), *verdict
+def path_of(path: FilePath) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise UsageError(f"A file to write is given by its path, not {path!r:.60}.")
+    return Path(path)

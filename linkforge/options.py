@@ -1,7 +1,10 @@
-"""Every option of a run, defined once for the API and the command line."""
+"""Every option of a run, defined once for the API, the flags and the config file."""
 
-from collections.abc import Callable
+import codecs
+import os
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, fields
+from enum import Enum
 from numbers import Integral, Real
 from pathlib import Path
 from typing import Any, NamedTuple, Self
@@ -14,6 +17,23 @@ DEFAULT_MODEL = "sentence-transformers/paraphrase-multilingual-MiniLM-L12-v2"
 _SIGMAS = ("sigma", "sigma-linear")
 
 
+class Group(Enum):
+    """The heading that an option stands under. A command takes whole groups."""
+
+    TEXT = "Reading any file"
+    READING = "Reading the data"
+    SOURCE = "Selecting from the source"
+    TARGET = "Selecting from the target"
+    SEEDS = "Known links"
+    MATCHING = "Matching"
+    TUNING = "Tuning a method"
+
+
+ONE_SIDE = (Group.TEXT, Group.READING, Group.SOURCE)
+BOTH_SIDES = (*ONE_SIDE, Group.TARGET, Group.SEEDS)
+EVERY_GROUP = tuple(Group)
+
+
 class Rule(NamedTuple):
     """What an option means, what it accepts, and which methods honour it."""
 
@@ -23,10 +43,25 @@ class Rule(NamedTuple):
     methods: tuple[str, ...] = METHODS
     choices: tuple[str, ...] = ()
     bounds: tuple[float, float] | None = None
+    repeats: bool = False
+    """It takes one value or several, and is held as a tuple."""
+    placeholder: str | None = None
+    group: Group = Group.MATCHING
+
+
+class Selection(NamedTuple):
+    """Which entities of one side are to be linked."""
+
+    classes: tuple[str, ...] = ()
 
 
 def _option(default: Any, rule: Rule) -> Any:
-    return field(default=default, metadata={"rule": rule})
+    is_tuning = rule.group == Group.MATCHING and "auto" not in rule.methods
+    return field(default=default, metadata={"rule": rule._replace(group=Group.TUNING) if is_tuning else rule})
+
+
+def _terms(about: str, group: Group, placeholder: str = "IRI") -> Any:
+    return _option((), Rule(f"{about} Repeat it for several.", str, repeats=True, placeholder=placeholder, group=group))
 
 
 @dataclass(frozen=True)
@@ -47,10 +82,20 @@ class Options:
         "1:1",
         Rule("1:n lets one source have many targets.", str, ("auto", "fbem"), choices=("1:1", "1:n", "n:1", "n:m")),
     )
-    seeds: Any = _option(None, Rule("Pairs that are known to be the same, or to be different.", Path))
-    ignore_stated_links: bool = _option(False, Rule("Ignore the links that the data has between the two sides.", bool))
+    seeds: Any = _option(
+        None, Rule("Pairs that are known to be the same, or to be different.", Path, group=Group.SEEDS)
+    )
+    ignore_stated_links: bool = _option(
+        False, Rule("Ignore the links that the data has between the two sides.", bool, group=Group.SEEDS)
+    )
     embeddings: Any = _option(
-        None, Rule("Compare the meanings of names too, with a sentence-transformers model or folder.", str, ("auto",))
+        None,
+        Rule(
+            "Compare the meanings of names too, with a sentence-transformers model or folder.",
+            str,
+            ("auto",),
+            placeholder="[MODEL]",
+        ),
     )
     schema: Any = _option(
         None, Rule("Corresponding predicates, as `linkforge schema` writes them.", Path, ("auto", *_SIGMAS, "exact"))
@@ -92,15 +137,34 @@ class Options:
         None, Rule("A function of two entities, from 0 to 1, in place of SiGMa's static score.", None, _SIGMAS)
     )
     threads: int | None = _option(
-        None, Rule("How many threads to use. The default is one for each core.", int, bounds=(1, 1024))
+        None,
+        Rule("How many threads to use. The default is one for each core.", int, bounds=(1, 1024), group=Group.READING),
     )
+    strict: bool = _option(False, Rule("Refuse all that the specifications forbid.", bool, group=Group.TEXT))
+    encoding: str | None = _option(
+        None, Rule("The code page of files that are not UTF-8 and do not say what they are.", str, group=Group.TEXT)
+    )
+    prefix: tuple[str, ...] = _terms("Declare a prefix for CURIEs.", Group.TEXT, "NAME=IRI")
+    ignore_property: tuple[str, ...] = _terms("Leave out a property or relationship.", Group.READING)
+    depth: int = _option(
+        2, Rule("How many steps of neighbours a selection brings along.", int, bounds=(0, 100), group=Group.READING)
+    )
+    source_class: tuple[str, ...] = _terms("Link only the instances of this class.", Group.SOURCE)
+    target_class: tuple[str, ...] = _terms("Link only to the instances of this class.", Group.TARGET)
+
+    def selection(self, side: str) -> Selection:
+        return Selection(getattr(self, f"{side}_class"))
+
+    @property
+    def prefixes(self) -> dict[str, str]:
+        declarations = (declaration.partition("=") for declaration in self.prefix)
+        return {name.strip().removesuffix(":"): iri.strip().strip("<>") for name, _, iri in declarations}
 
     @classmethod
     def of(cls, **given: Any) -> Self:
         """The defaults, overridden by every given option that is not None."""
+        given = {name: checked(name, value, RULES) for name, value in given.items()}
         given = {name: value for name, value in given.items() if value is not None and value is not False}
-        for name, value in given.items():
-            _check_value(name, value)
         options = cls(**given)
         for name in given:
             # Every method is one-to-one, so asking for that is no mistake.
@@ -117,17 +181,62 @@ class Options:
 RULES: dict[str, Rule] = {option.name: option.metadata["rule"] for option in fields(Options)}
 
 
-def _check_value(name: str, value: Any) -> None:
-    if name not in RULES:
-        raise UsageError(f"There is no option {name}.{suggestion(name, RULES)}")
-    rule = RULES[name]
+def names_in(groups: Collection[Group]) -> list[str]:
+    return [name for name, rule in RULES.items() if rule.group in groups]
+
+
+def checked(name: str, value: Any, rules: Mapping[str, Rule]) -> Any:
+    """The value as it is held, if its rule accepts it."""
+    if name not in rules:
+        raise UsageError(f"There is no option {name}.{suggestion(name.lower(), rules)}")
+    rule = rules[name]
+    if value is None:
+        return None
+    if not rule.repeats:
+        _check_one(name, value, rule)
+        return value
+    if name == "prefix" and isinstance(value, Mapping):
+        value = [f"{prefix}={iri}" for prefix, iri in value.items()]
+    values = tuple(value) if isinstance(value, list | tuple | set | frozenset) else (value,)
+    for one in values:
+        _check_one(name, one, rule)
+    return values
+
+
+def _check_one(name: str, value: Any, rule: Rule) -> None:
     if rule.choices and value not in rule.choices:
         choices = ", ".join(rule.choices)
         raise UsageError(f"{name} is one of {choices}, not {value!r}.{suggestion(str(value), rule.choices)}")
+    if expected := _expected(name, value, rule):
+        raise UsageError(f"{name} must be {expected}, not {value!r}.")
+
+
+def _expected(name: str, value: Any, rule: Rule) -> str | None:
+    """What the value should have been, if it is not."""
     if rule.bounds:
         low, high = rule.bounds
         family, noun = (Integral, "a whole number") if rule.kind is int else (Real, "a number")
-        if not (isinstance(value, family) and low <= float(value) <= high):
-            raise UsageError(f"{name} must be {noun} from {low} to {high:,}, not {value!r}.")
-    if rule.kind is None and not callable(value):
-        raise UsageError(f"{name} must be a function, not {value!r}.")
+        is_number = isinstance(value, family) and not isinstance(value, bool)
+        return None if is_number and low <= value <= high else f"{noun} from {low} to {high:,}"
+    if name in _OWN_CHECKS:
+        accepts, expected = _OWN_CHECKS[name]
+        return None if accepts(value) else expected
+    if rule.kind is bool:
+        return None if isinstance(value, bool) else "true or false"
+    return "text" if rule.kind is str and not isinstance(value, str) else None
+
+
+def _is_encoding(name: Any) -> bool:
+    try:
+        b"a".decode(name, "ignore")
+        return codecs.lookup(name).incrementaldecoder is not None
+    except (LookupError, TypeError, ValueError):
+        return False
+
+
+_OWN_CHECKS: dict[str, tuple[Callable[[Any], bool], str]] = {
+    "similarity": (lambda value: callable(value), "a function"),
+    "embeddings": (lambda value: isinstance(value, bool | str | os.PathLike), "true, a model's name or a folder"),
+    "encoding": (_is_encoding, "the name of a code page, such as windows-1251 or shift_jis"),
+    "prefix": (lambda value: isinstance(value, str) and ":" in value.partition("=")[2], "like ex=http://example.org/"),
+}

@@ -8,6 +8,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from linkforge.errors import UsageError
+
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
@@ -58,6 +60,8 @@ def partitions(rows: int, size: int = PARTITION_ROWS) -> list[slice]:
 @contextmanager
 def on_threads(threads: int | None = None, progress: Progress | None = None) -> Iterator[Work]:
     """Work on this machine: by default, on every core that the process may use."""
+    if not (progress is None or callable(progress)):
+        raise UsageError(f"progress must be a function of a stage, an amount and a total, not {progress!r}.")
     workers = threads or _usable_cores()
     executor = ThreadPoolExecutor(workers, thread_name_prefix="linkforge")
     try:

@@ -1,18 +1,28 @@
 """Small datasets, written in a line or two."""
 
 import random
+import sys
+import threading
+from contextlib import contextmanager, suppress
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import pyoxigraph as ox
+from typer.testing import CliRunner
 
 import linkforge
-from linkforge.kb.build import build
+from linkforge.api import datasets
+from linkforge.cli.app import app
+from linkforge.options import Options, Selection
+from linkforge.read.reading import Reading
 from linkforge.read.sources import reader_for
 from linkforge.work import on_threads
 
 ROOT = Path(__file__).parent.parent
 ARCHIVE, GUIDE = ROOT / "ontologies/archive.ttl", ROOT / "ontologies/guide.nt"
 REFERENCE, SCHEMA = ROOT / "alignments/reference.rdf", ROOT / "alignments/schema.rdf"
+
+COMMAND = [sys.executable, "-m", "linkforge"]
 
 A, B = "http://a.example/", "http://b.example/"
 PREFIXES = f"""
@@ -39,16 +49,19 @@ def pairs(links):
     return {(link.source.rpartition("/")[2], link.target.rpartition("/")[2]) for link in links}
 
 
-def rows(source):
+def rows(source, **settings):
     """The distinct triples that the adapters read."""
     with on_threads() as work:
-        return {row for batch in reader_for(source).batches(work) for row in batch.iter_rows()}
+        return {row for batch in reader_for(source).batches(Reading(**settings), work) for row in batch.iter_rows()}
 
 
 def knowledge_base(source):
     with on_threads() as work:
-        reader = reader_for(source)
-        return build(reader.batches(work), reader.name, work)
+        return datasets.read(reader_for(source), Selection(), Options(), work).dataset.kb
+
+
+def run(*arguments, **keywords):
+    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False, **keywords)
 
 
 def word(rng):
@@ -59,3 +72,34 @@ def crowd(size, template, seed=0):
     """Entities `:n0`, `:n1`, ... Each is the template, filled with its number `n` and the words `u`, `v` and `w`."""
     rng = random.Random(seed)
     return "".join(f":n{n} {template.format(n=n, u=word(rng), v=word(rng), w=word(rng))} .\n" for n in range(size))
+
+
+@contextmanager
+def serving(respond):
+    """A server on loopback. `respond` is given the handler of each request. Yields its address."""
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            with suppress(ConnectionError):
+                respond(self)
+
+        def do_POST(self):
+            self.body = self.rfile.read(int(self.headers["Content-Length"]))
+            self.do_GET()
+
+        def reply(self, body=b"", status=200, **headers):
+            self.send_response(status)
+            for name, value in {"Content_Length": len(body), **headers}.items():
+                self.send_header(name.replace("_", "-"), value)
+            self.end_headers()
+            self.wfile.write(body)
+
+        def log_message(self, *_):
+            pass
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+        try:
+            yield f"http://127.0.0.1:{server.server_port}"
+        finally:
+            server.shutdown()

@@ -39,6 +39,10 @@ def test_the_library_prints_nothing_and_reports_progress(capfd):
         ({"method": "sigma-linear", "alpha": 0.5}, "sigma-linear has no alpha"),
         ({"method": "sigma", "similarity": 3}, "must be a function"),
         ({"method": "sigma", "similarity": max, "beta": 0}, "which yours replaces"),
+        ({"progress": True}, "must be a function"),
+        ({"encoding": "hex"}, "the name of a code page"),
+        ({"prefix": "ex"}, "like ex="),
+        ({"source_class": 3}, "must be text"),
         ({"seeds": 3}, "must be a path or pairs"),
         ({"schema": 3}, "must be a path or a linkforge.Schema"),
     ],
@@ -49,7 +53,7 @@ def test_bad_options(options, message):
 
 
 def test_an_unknown_kind_of_source():
-    with pytest.raises(linkforge.UsageError, match="not list"):
+    with pytest.raises(linkforge.UsageError, match=r"A source is .*, not \[\]"):
         linkforge.link([], GUIDE)
 
 

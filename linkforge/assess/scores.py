@@ -1,6 +1,6 @@
 """Precision, recall and F1 against a reference."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import polars as pl
 
@@ -14,6 +14,8 @@ class Scores:
     """The links that count. Against a partial reference, that is not all of them."""
     expected: int
     """The links in the reference."""
+    warnings: tuple[str, ...] = field(default=(), compare=False)
+    """What seems wrong with the reference."""
 
     @property
     def precision(self) -> float:

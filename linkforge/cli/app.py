@@ -1,14 +1,14 @@
-"""The commands and their flags. What they do is in `commands.py`, which is slow to import."""
+"""The commands and their flags. What each does is in `commands/`, which is slow to import."""
 
 import os
-from pathlib import Path
+from importlib import import_module
 from typing import Annotated, Any
 
 import typer
 
-from linkforge.cli.flags import LinkCommand, with_option_flags
-from linkforge.cli.terminal import reporting_errors
-from linkforge.options import Options
+from linkforge.cli.flags import TwoSidedCommand, with_option_flags
+from linkforge.cli.terminal import emit, reporting_errors
+from linkforge.options import BOTH_SIDES, EVERY_GROUP, ONE_SIDE, RULES, Group, checked
 from linkforge.version import __version__
 
 app = typer.Typer(
@@ -18,20 +18,47 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-Source = Annotated[str, typer.Argument(metavar="SOURCE", help="An RDF file: N-Triples, Turtle or RDF/XML.")]
-Target = Annotated[str, typer.Argument(metavar="TARGET", help="The RDF file to link it to.")]
-Json = Annotated[bool, typer.Option("--json", help="Print one JSON object on standard output.")]
-Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress and no summary.")]
-Partial = Annotated[bool, typer.Option("--partial", help="Judge only the links with an end in the reference.")]
-
 
 def _file(*flags: str, about: str) -> Any:
-    return typer.Option(*flags, metavar="FILE", help=about, show_default=False, readable=False)
+    return typer.Option(*flags, metavar="FILE", help=about, show_default=False)
+
+
+def _argument(name: str, about: str) -> Any:
+    return typer.Argument(metavar=name, help=about, show_default=False)
+
+
+_KINDS = "An RDF file, a folder, a quoted glob, a URL, or - for standard input."
+
+Source = Annotated[str | None, _argument("SOURCE", _KINDS)]
+Target = Annotated[str | None, _argument("TARGET", "The dataset to link it to.")]
+MoreSource = Annotated[list[str] | None, _file("--add-source", about="One more file of the source. Repeat it.")]
+MoreTarget = Annotated[list[str] | None, _file("--add-target", about="One more file of the target. Repeat it.")]
+Reference = Annotated[str | None, _file("--reference", about="The true links, to score against.")]
+Json = Annotated[bool, typer.Option("--json", metavar="", help="Print one JSON object on standard output.")]
+Quiet = Annotated[
+    bool, typer.Option("--quiet", "-q", metavar="", help="Show no progress and no summary, only warnings.")
+]
+Partial = Annotated[
+    bool, typer.Option("--partial", metavar="", help="Judge only the links with an end in the reference.")
+]
+
+
+def _run(command: str, arguments: dict[str, Any]) -> None:
+    """Hand a command's arguments, and the flags among them, to the module of its name."""
+    flags = arguments.pop("flags", {})
+    given = {name: value for name, value in (arguments | flags).items() if value is not None and value is not False}
+    with reporting_errors():
+        for name in flags.keys() & given.keys() & RULES.keys():
+            checked(name, given[name], RULES)
+        if "threads" in given:
+            os.environ["POLARS_MAX_THREADS"] = str(given["threads"])  # Read once, when polars is imported.
+        import_module(f"linkforge.cli.commands.{command}").run(given)
 
 
 def _show_version(asked: bool) -> None:
     if asked:
-        print(f"linkforge {__version__}")
+        with reporting_errors():
+            emit([f"linkforge {__version__}\n".encode()])
         raise typer.Exit
 
 
@@ -44,96 +71,86 @@ def _linkforge(
     """Find the owl:sameAs links between two RDF datasets."""
 
 
-@app.command(cls=LinkCommand)
-@with_option_flags
+@app.command(cls=TwoSidedCommand)
+@with_option_flags(EVERY_GROUP)
 def link(
-    source: Source,
-    target: Target,
-    outputs: Annotated[
-        list[Path] | None,
+    source: Source = None,
+    target: Target = None,
+    output: Annotated[
+        list[str] | None,
         _file("--output", "-o", about="Where to write: .rdf (Alignment), .nt, .ttl or .tsv, with or without .gz."),
     ] = None,
-    reference: Annotated[Path | None, _file("--reference", about="The true links, to score against.")] = None,
-    schema_output: Annotated[
-        Path | None, _file("--write-schema", about="Where to write the schema that the run found.")
-    ] = None,
+    add_source: MoreSource = None,
+    add_target: MoreTarget = None,
+    reference: Reference = None,
+    write_schema: Annotated[str | None, _file("--write-schema", about="Save the schema that the run found.")] = None,
+    write_config: Annotated[str | None, _file("--write-config", about="Save this run's settings as TOML.")] = None,
     partial: Partial = False,
-    as_json: Json = False,
+    json: Json = False,
     quiet: Quiet = False,
-    **options: Any,
+    **flags: Any,
 ) -> None:
     """Link two datasets. Without -o, owl:sameAs triples go to standard output."""
-    with reporting_errors():
-        if threads := Options.of(**options).threads:
-            os.environ["POLARS_MAX_THREADS"] = str(threads)  # Read once, when polars is imported.
-        from linkforge.cli import commands
-
-        commands.link(
-            source,
-            target,
-            outputs or [],
-            schema_output,
-            reference,
-            options,
-            partial=partial,
-            as_json=as_json,
-            quiet=quiet,
-        )
+    _run("link", locals())
 
 
 @app.command()
+@with_option_flags(ONE_SIDE)
+def profile(
+    source: Annotated[list[str] | None, _argument("SOURCE...", _KINDS)] = None,
+    json: Json = False,
+    quiet: Quiet = False,
+    **flags: Any,
+) -> None:
+    """Show what a dataset holds, which names would be used, and what could not be read."""
+    _run("profile", locals())
+
+
+@app.command()
+@with_option_flags([Group.TEXT])
 def evaluate(
-    links: Annotated[str, typer.Argument(metavar="LINKS", help="The links to score.")],
-    reference: Annotated[str, typer.Argument(metavar="REFERENCE", help="The true links.")],
+    links: Annotated[str, _argument("LINKS", "The links to score.")],
+    reference: Annotated[str, _argument("REFERENCE", "The true links.")],
     partial: Partial = False,
-    as_json: Json = False,
+    json: Json = False,
+    **flags: Any,
 ) -> None:
     """Score links against a reference."""
-    with reporting_errors():
-        from linkforge.cli import commands
-
-        commands.evaluate(links, reference, partial=partial, as_json=as_json)
+    _run("evaluate", locals())
 
 
-@app.command()
+@app.command(cls=TwoSidedCommand)
+@with_option_flags(BOTH_SIDES)
 def compare(
-    source: Source,
-    target: Target,
+    source: Source = None,
+    target: Target = None,
     methods: Annotated[
         list[str] | None, typer.Option("--method", metavar="NAME", help="Repeat it. The default is sigma and paris.")
     ] = None,
-    outputs: Annotated[
-        list[Path] | None, _file("--output", "-o", about="Where to write the links that all agree on.")
-    ] = None,
-    disputed: Annotated[
-        Path | None, _file("--disputed", about="A .tsv for the others, with each method's score.")
-    ] = None,
-    seeds: Annotated[Path | None, _file("--seeds", about="Known links, for every method.")] = None,
-    reference: Annotated[Path | None, _file("--reference", about="The true links, to score against.")] = None,
+    agreed: Annotated[list[str] | None, _file("--output", "-o", about="For the links that all agree on.")] = None,
+    disputed: Annotated[str | None, _file("--disputed", about="A .tsv for the others, with all scores.")] = None,
+    add_source: MoreSource = None,
+    add_target: MoreTarget = None,
+    reference: Reference = None,
     partial: Partial = False,
-    as_json: Json = False,
+    json: Json = False,
     quiet: Quiet = False,
+    **flags: Any,
 ) -> None:
     """Run several methods on the same data, and show where they agree."""
-    with reporting_errors():
-        from linkforge.cli import commands
-
-        files = commands.CompareFiles(outputs or [], disputed, seeds, reference)
-        commands.compare(
-            source, target, methods or ["sigma", "paris"], files, partial=partial, as_json=as_json, quiet=quiet
-        )
+    _run("compare", locals())
 
 
-@app.command()
+@app.command(cls=TwoSidedCommand)
+@with_option_flags(BOTH_SIDES)
 def schema(
-    source: Source,
-    target: Target,
-    output: Annotated[Path | None, _file("--output", "-o", about="Where to write the Alignment file.")] = None,
-    seeds: Annotated[Path | None, _file("--seeds", about="Known links to learn from.")] = None,
+    source: Source = None,
+    target: Target = None,
+    file: Annotated[str | None, _file("--output", "-o", about="Where to write the Alignment file.")] = None,
+    add_source: MoreSource = None,
+    add_target: MoreTarget = None,
     quiet: Quiet = False,
+    **flags: Any,
 ) -> None:
     """Write the names and corresponding predicates of two datasets, to edit and pass back with --schema."""
-    with reporting_errors():
-        from linkforge.cli import commands
-
-        commands.schema(source, target, output, seeds, quiet=quiet)
+    _run("schema", locals())

@@ -1,36 +1,48 @@
 """A flag for each option, made from the one definition in `options.py`."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from linkforge.options import DEFAULT_MODEL, RULES, Options, Rule
+from linkforge.options import DEFAULT_MODEL, RULES, Group, Options, Rule, names_in
+
+Command = Callable[..., None]
 
 _PLACEHOLDERS = {Path: "FILE", float: "X", int: "N", bool: ""}
+_CONFIG = "A TOML file of settings, which flags override."
 
 
-def with_option_flags(command: Callable[..., None]) -> Callable[..., None]:
-    """Have typer fill the command's `**options`. A flag that is not given arrives as None."""
-    signature = inspect.signature(command)
-    own = [one for one in signature.parameters.values() if one.kind is not one.VAR_KEYWORD]
-    flags = [_flag(name, rule) for name, rule in RULES.items() if rule.kind]
-    command.__signature__ = signature.replace(parameters=[*own, *flags])  # type: ignore[attr-defined]
-    command.__annotations__ = {one.name: one.annotation for one in (*own, *flags)}
-    return command
+def with_option_flags(groups: Collection[Group]) -> Callable[[Command], Command]:
+    """Have typer fill a command's `**flags` with the groups' options and `config`. One that is not given is None."""
+
+    def decorate(command: Command) -> Command:
+        signature = inspect.signature(command)
+        own = [one for one in signature.parameters.values() if one.kind is not one.VAR_KEYWORD]
+        flags = [_flag(name, RULES[name]) for name in names_in(groups) if RULES[name].kind]
+        config = _parameter("config", str, typer.Option("--config", metavar="FILE", help=_CONFIG, show_default=False))
+        command.__signature__ = signature.replace(parameters=[*own, config, *flags])  # type: ignore[attr-defined]
+        command.__annotations__ = {one.name: one.annotation for one in (*own, config, *flags)}
+        return command
+
+    return decorate
 
 
-class LinkCommand(typer.core.TyperCommand):
-    """Gives `--embeddings` its optional value, which typer has no way to declare."""
+class TwoSidedCommand(typer.core.TyperCommand):
+    """Gives `--embeddings` its optional value, which typer has no way to declare, and explains a third side."""
+
+    allow_extra_args = True
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         if "--embeddings" in args:
             at = args.index("--embeddings") + 1
             if at == len(args) or args[at].startswith("-") or Path(args[at]).is_file():
                 args = [*args[:at], DEFAULT_MODEL, *args[at:]]
-        return super().parse_args(ctx, args)
+        if surplus := super().parse_args(ctx, args):
+            ctx.fail(f"{surplus[0]} would be a third side. Put a glob in quotes, or use --add-source and --add-target.")
+        return []
 
 
 def _flag(name: str, rule: Rule) -> inspect.Parameter:
@@ -38,10 +50,14 @@ def _flag(name: str, rule: Rule) -> inspect.Parameter:
     option = typer.Option(
         "--" + name.replace("_", "-"),
         help=rule.help + (f" One of: {', '.join(rule.choices)}." if rule.choices else ""),
-        metavar="[MODEL]" if name == "embeddings" else _PLACEHOLDERS.get(rule.kind or str, "NAME"),
+        metavar=rule.placeholder or _PLACEHOLDERS.get(rule.kind or str, "NAME"),
         show_default=False if not default else f"{default:.3g}" if rule.kind is float else str(default),
-        rich_help_panel="Matching" if "auto" in rule.methods else "Tuning a method",
+        rich_help_panel=rule.group.value,
     )
-    kind: Any = rule.kind
+    kind: Any = str if rule.kind is Path else rule.kind  # A Path would spoil a URL.
+    return _parameter(name, list[kind] if rule.repeats else kind, option)
+
+
+def _parameter(name: str, kind: Any, option: Any) -> inspect.Parameter:
     annotation: Any = Annotated[kind | None, option]
     return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)

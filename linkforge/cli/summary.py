@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from linkforge.assess.scores import Scores
+from linkforge.dataset import Dataset
 from linkforge.linkset import Linkset, run_of
 from linkforge.schema.model import Schema
 
@@ -21,29 +22,31 @@ _ORIGINS = {
 def run_lines(links: Linkset, scores: Scores | None, seconds: float) -> Iterator[str]:
     run, origins = run_of(links), _origins(links)
     for label, side in (("Source", run.source), ("Target", run.target)):
-        yield _line(label, f"{side.name}: {_count(side.triples, 'triple')}, {_count(side.entities, 'entity')}")
+        yield labelled(label, f"{side.name}: {', '.join(_sizes(side))}")
     yield from schema_lines(run.schema)
     ways = ", ".join(f"{origins[origin]:,} {way}" for origin, way in _ORIGINS.items() if origin in origins)
-    yield _line("Linked", f"{_count(len(links), 'pair')} with {run.method} in {seconds:.1f} s{ways and ': '}{ways}")
+    yield labelled(
+        "Linked", f"{count(len(links), 'pair')} with {run.options.method} in {seconds:.1f} s{ways and ': '}{ways}"
+    )
     if links.estimated_precision is not None:
-        yield _line("Trust", f"estimated precision {links.estimated_precision:.1%}")
+        yield labelled("Trust", f"estimated precision {links.estimated_precision:.1%}")
     if run.doubts:
-        yield _line("Checked", f"{run.doubts.method} doubts {run.doubts.links:,} of them")
+        yield labelled("Checked", f"{run.doubts.method} doubts {run.doubts.links:,} of them")
     if scores:
-        yield _line("Scores", scores_line(scores))
-    yield from (_line("Note", note) for note in links.notes)
+        yield labelled("Scores", scores_line(scores))
+    yield from (labelled("Note", note) for note in links.notes)
 
 
 def schema_lines(schema: Schema) -> Iterator[str]:
     if schema.source_names or schema.target_names:
         sides = (_name_forms(forms) for forms in (schema.source_names, schema.target_names))
-        yield _line("Names", " against ".join(sides))
+        yield labelled("Names", " against ".join(sides))
     if kinds := Counter(str(one.kind) for one in schema.correspondences):
-        yield _line("Aligned", ", ".join(_count(count, kind) for kind, count in sorted(kinds.items())))
+        yield labelled("Aligned", ", ".join(count(number, kind) for kind, number in sorted(kinds.items())))
 
 
 def wrote_line(outputs: Sequence[Path]) -> str:
-    return _line("Wrote", ", ".join(map(str, outputs)) or "standard output")
+    return labelled("Wrote", ", ".join(map(str, outputs)) or "standard output")
 
 
 def scores_line(scores: Scores) -> str:
@@ -60,18 +63,36 @@ def run_object(links: Linkset, outputs: Sequence[Path], scores: Scores | None, s
         "links": len(links),
         **({} if links.estimated_precision is None else {"estimated_precision": links.estimated_precision}),
         **({"doubted": run.doubts.links} if run.doubts else {}),
-        "method": run.method,
+        "method": run.options.method,
         "origins": _origins(links),
-        **{key: {"name": s.name, "triples": s.triples, "entities": s.entities} for key, s in sides.items()},
+        **{key: _side_object(side) for key, side in sides.items()},
         **(scores_object(scores) if scores else {}),
         "outputs": [str(path) for path in outputs],
         "notes": list(links.notes),
+        "warnings": warnings(links, scores),
         "seconds": round(seconds, 3),
     }
 
 
-def scores_object(scores: Scores) -> dict[str, float]:
+def scores_object(scores: Scores) -> dict[str, Any]:
     return {key: getattr(scores, key) for key in ("precision", "recall", "f1", "correct", "judged", "expected")}
+
+
+def warnings(links: Linkset, scores: Scores | None) -> list[str]:
+    return [*links.warnings, *(scores.warnings if scores else ())]
+
+
+def _sizes(side: Dataset) -> Iterator[str]:
+    yield count(side.triples, "triple")
+    if side.reading.skipped:
+        yield f"{side.reading.skipped:,} skipped"
+    yield count(len(side.kb), "entity")
+    if side.kb.selected is not None:
+        yield f"{side.kb.selected.sum():,} selected"
+
+
+def _side_object(side: Dataset) -> dict[str, Any]:
+    return {"name": side.name, "triples": side.triples, "skipped": side.reading.skipped, "entities": len(side.kb)}
 
 
 def _origins(links: Linkset) -> dict[str, int]:
@@ -84,10 +105,10 @@ def _name_forms(forms: Sequence[Sequence[str]], shown: int = 4) -> str:
     return (", ".join(names[:shown]) or "none") + more
 
 
-def _line(label: str, text: str) -> str:
+def labelled(label: str, text: str) -> str:
     return f"{label:<8} {text}"
 
 
-def _count(number: int, noun: str) -> str:
+def count(number: int, noun: str) -> str:
     plural = noun[:-1] + "ies" if noun.endswith("y") else noun + "es" if noun.endswith("s") else noun + "s"
     return f"{number:,} {noun if number == 1 else plural}"

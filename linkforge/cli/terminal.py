@@ -1,9 +1,11 @@
 """The standard streams: results on one, and progress and errors on the other."""
 
+import json
 import os
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from typing import Any
 
 import typer
 
@@ -14,9 +16,24 @@ _BAD_INPUT, _BAD_USAGE, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 130, 141
 
 
 def say(*lines: str) -> None:
-    """Print for a person. Control characters from the data are shown escaped, and never reach the terminal."""
-    for line in lines:
-        print("".join(c if c.isprintable() else repr(c)[1:-1] for c in line), file=sys.stderr)
+    """Print for a person. If nobody is listening, the work goes on."""
+    try:
+        for line in lines:
+            print(_printable(line), file=sys.stderr, flush=True)
+    except OSError:
+        _silence(sys.stderr.fileno())
+
+
+def warn(*warnings: str) -> None:
+    say(*(f"warning: {warning}" for warning in dict.fromkeys(warnings)))
+
+
+def emit_lines(lines: Iterable[str]) -> None:
+    emit(f"{_printable(line)}\n".encode() for line in lines)
+
+
+def emit_json(result: Mapping[str, Any]) -> None:
+    emit([json.dumps(result, indent=2).encode() + b"\n"])
 
 
 def emit(blocks: Iterable[bytes]) -> None:
@@ -25,11 +42,20 @@ def emit(blocks: Iterable[bytes]) -> None:
         sys.stdout.buffer.writelines(blocks)
         sys.stdout.buffer.flush()
     except OSError as error:
-        # Python would try the flush again on exit, and print its failure.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _silence(sys.stdout.fileno())
         if isinstance(error, BrokenPipeError):
             raise typer.Exit(_PIPE_CLOSED) from None
-        raise OutputError(f"Standard output cannot be written: {error.strerror}.") from None
+        raise OutputError(f"Standard output cannot be written: {error.strerror or 'it is closed'}.") from None
+
+
+def _printable(line: str) -> str:
+    """Control characters from the data are shown escaped, and never reach the terminal."""
+    return "".join(character if character.isprintable() else repr(character)[1:-1] for character in line)
+
+
+def _silence(descriptor: int) -> None:
+    """Python would try a failed flush again on exit, and print its failure."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), descriptor)
 
 
 @contextmanager

@@ -1,32 +1,26 @@
-"""From batches of triples to a knowledge base."""
-
-from collections.abc import Iterable
+"""From encoded triples to a knowledge base."""
 
 import numpy as np
 import polars as pl
 
-from linkforge.arrays import NONE, Bools, Ints, Ragged, column, distinct, intern_sorted, marks, pack, unpack
-from linkforge.errors import InputError
-from linkforge.kb import encoding, ordering
+from linkforge.arrays import NONE, Bools, Ints, Ragged, distinct, intern_sorted, marks, pack, unpack
+from linkforge.kb import ordering
 from linkforge.kb.canonical import canonical_texts
+from linkforge.kb.encoding import Encoded
 from linkforge.kb.literals import Literals
 from linkforge.kb.model import Facts, KnowledgeBase
 from linkforge.vocabulary import SCHEMA_CLASSES, SCHEMA_PREDICATES, TYPE
 from linkforge.work import Work
 
 
-def build(batches: Iterable[pl.DataFrame], name: str, work: Work) -> KnowledgeBase:
-    """The knowledge base of the source `name`."""
-    nodes, texts, edges, values, value_texts = _encode(batches, name, work)
-    edges = _distinct_columns(edges)
-    values = _distinct_columns(np.vstack([values, value_texts]))
-    triples = edges.shape[1] + values.shape[1]
-
-    is_vocabulary = _vocabulary(nodes, edges, values)
+def build(encoded: Encoded, work: Work, selected: Bools | None = None) -> KnowledgeBase:
+    """`selected` marks the nodes that the user wants linked, if that is not all of them."""
+    nodes, texts, edges, values = encoded
+    is_vocabulary = _vocabulary(encoded)
     edges, values = edges[:, ~is_vocabulary[edges[0]]], values[:, ~is_vocabulary[values[0]]]
     is_blank = nodes.str.starts_with("_:").to_numpy()
     described = marks(len(nodes), edges[0], values[0])
-    types = edges[:, _among(nodes, [TYPE])[edges[1]] & ~is_blank[edges[2]]]
+    types = edges[:, encoded.among([TYPE])[edges[1]] & ~is_blank[edges[2]]]
     edges = edges[:, ~is_vocabulary[edges[2]]]
     literals, literal_ids = _literals(nodes, texts, values[2], values[3], work)
     values = np.vstack([values[:2], literal_ids])[:, literal_ids != NONE]
@@ -50,29 +44,16 @@ def build(batches: Iterable[pl.DataFrame], name: str, work: Work) -> KnowledgeBa
         property_iris=property_iris,
         class_iris=class_iris,
         vocabulary=frozenset(nodes.filter(is_vocabulary & ~is_blank)),
-        triples=triples,
+        selected=None if selected is None else selected[members],
     )
 
 
-def _encode(batches: Iterable[pl.DataFrame], name: str, work: Work) -> encoding.Encoded:
-    parts = list(work.map(encoding.encode, filter(len, batches)))
-    if not parts:
-        raise InputError(f"{name}: is empty: it holds no triples. Check that it was saved whole.")
-    work.report("Indexing")
-    return encoding.merge(parts)
-
-
-def _distinct_columns(table: Ints) -> Ints:
-    frame = pl.DataFrame(list(table)).unique()
-    return np.vstack([column(frame, name) for name in frame.columns])
-
-
-def _vocabulary(nodes: pl.Series, edges: Ints, values: Ints) -> Bools:
+def _vocabulary(encoded: Encoded) -> Bools:
     """Marks the nodes that are classes or predicates, or that belong to an ontology's own description."""
-    subjects, predicates, objects = edges
-    typing = _among(nodes, [TYPE])[predicates]
-    declared = subjects[typing & _among(nodes, SCHEMA_CLASSES)[objects]]
-    axioms = _among(nodes, SCHEMA_PREDICATES)[predicates]
+    nodes, _, (subjects, predicates, objects), values = encoded
+    typing = encoded.among([TYPE])[predicates]
+    declared = subjects[typing & encoded.among(SCHEMA_CLASSES)[objects]]
+    axioms = encoded.among(SCHEMA_PREDICATES)[predicates]
     return marks(len(nodes), predicates, values[1], objects[typing], declared, subjects[axioms], objects[axioms])
 
 
@@ -99,7 +80,3 @@ def _number(nodes: pl.Series, used: Ints) -> tuple[tuple[str, ...], Ints]:
 def _with_inverses(subjects: Ints, relationships: Ints, objects: Ints, entities: int) -> Facts:
     relations = np.concatenate([2 * relationships, 2 * relationships + 1])
     return Facts.of(np.concatenate([subjects, objects]), relations, np.concatenate([objects, subjects]), entities)
-
-
-def _among(nodes: pl.Series, iris: Iterable[str]) -> Bools:
-    return nodes.is_in(list(iris)).to_numpy()

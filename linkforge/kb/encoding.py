@@ -6,11 +6,14 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from linkforge.arrays import Ints, intern
+from linkforge.arrays import Bools, Ints, column, intern, marks
+from linkforge.work import Work
+
+_NO_BATCH = dict.fromkeys(("subject", "predicate", "object", "tag"), pl.String)
 
 
 class Encoded(NamedTuple):
-    """Triples as ids. They may repeat, and the ids are in no set order."""
+    """Triples as ids, which are in no set order."""
 
     nodes: pl.Series
     """IRIs, blank nodes and the tags of literals."""
@@ -18,8 +21,28 @@ class Encoded(NamedTuple):
     edges: Ints
     """Three rows of nodes: subject, predicate and object."""
     values: Ints
-    """Three rows of nodes: subject, predicate and tag."""
-    value_texts: Ints
+    """Four rows: the nodes of subject, predicate and tag, and the text."""
+
+    @property
+    def triples(self) -> int:
+        return int(self.edges.shape[1] + self.values.shape[1])
+
+    def among(self, iris: Iterable[str]) -> Bools:
+        """Marks the nodes that are one of the IRIs."""
+        return self.nodes.is_in(list(iris)).to_numpy()
+
+    def named(self, *ids: Ints) -> list[str]:
+        """The distinct nodes with those ids, sorted."""
+        return self.nodes.filter(marks(len(self.nodes), *ids)).sort().to_list()
+
+
+def encode_all(batches: Iterable[pl.DataFrame], work: Work) -> Encoded:
+    """The distinct triples."""
+    parts = list(work.map(encode, filter(len, batches))) or [encode(pl.DataFrame(schema=_NO_BATCH))]
+    work.report("Indexing")
+    whole = merge(parts)
+    del parts
+    return whole._replace(edges=_distinct_columns(whole.edges), values=_distinct_columns(whole.values))
 
 
 def encode(batch: pl.DataFrame) -> Encoded:
@@ -28,7 +51,7 @@ def encode(batch: pl.DataFrame) -> Encoded:
     nodes, codes = intern(pl.concat([*edges.drop("tag"), *values.drop("object")]))
     texts, value_texts = intern(values["object"])
     edge_codes, value_codes = np.split(codes, [3 * len(edges)])
-    return Encoded(nodes, texts, edge_codes.reshape(3, -1), value_codes.reshape(3, -1), value_texts)
+    return Encoded(nodes, texts, edge_codes.reshape(3, -1), np.vstack([value_codes.reshape(3, -1), value_texts]))
 
 
 def merge(parts: Sequence[Encoded]) -> Encoded:
@@ -38,9 +61,18 @@ def merge(parts: Sequence[Encoded]) -> Encoded:
         nodes,
         texts,
         np.hstack([ids[part.edges] for part, ids in zip(parts, node_ids, strict=True)]),
-        np.hstack([ids[part.values] for part, ids in zip(parts, node_ids, strict=True)]),
-        np.hstack([ids[part.value_texts] for part, ids in zip(parts, text_ids, strict=True)]),
+        np.hstack(
+            [
+                np.vstack([ids[part.values[:3]], of_texts[part.values[3]]])
+                for part, ids, of_texts in zip(parts, node_ids, text_ids, strict=True)
+            ]
+        ),
     )
+
+
+def _distinct_columns(table: Ints) -> Ints:
+    frame = pl.DataFrame(list(table)).unique()
+    return np.vstack([column(frame, name) for name in frame.columns])
 
 
 def _merge_dictionaries(dictionaries: Iterable[pl.Series]) -> tuple[pl.Series, list[Ints]]:

@@ -74,8 +74,8 @@ class KnowledgeBase:
     class_iris: tuple[str, ...]
     vocabulary: frozenset[str]
     """Every class and predicate that the dataset uses or declares. None of them is an entity."""
-    triples: int
-    """How many distinct triples were read."""
+    selected: Bools | None
+    """The entities that the user wants linked, if that is not all of them. The others only give evidence."""
 
     def __len__(self) -> int:
         return len(self.iris)
@@ -88,6 +88,13 @@ class KnowledgeBase:
         """The entities that are this dataset's to link: not blank nodes, nor IRIs of sites that it only points to."""
         hosts = self.iris.str.extract(r"^[^:]*:/*([^/:#?]*)")
         return hosts.is_in(hosts.filter(self.described).drop_nulls().unique().implode()).fill_null(False).to_numpy()
+
+    def is_selected(self) -> Bools:
+        return np.ones(len(self), np.bool_) if self.selected is None else self.selected
+
+    def terms(self) -> pl.Series:
+        """The IRIs of its entities and its vocabulary."""
+        return pl.concat([self.iris, pl.Series(sorted(self.vocabulary), dtype=pl.String)])
 
     def find(self, iris: pl.Series) -> Ints:
         """The entity with each IRI, or NONE."""

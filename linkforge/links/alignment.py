@@ -113,9 +113,9 @@ def confidence(cell: Cell, name: str) -> float:
 
 def parse(blocks: Iterable[bytes], name: str) -> Document | None:
     """The alignment in an XML file, or None if the file holds something else."""
-    parser = expat.ParserCreate(namespace_separator=" ")
-    handler = _Handler(parser, name)
-    deque(markup.feed(parser, blocks, name), maxlen=0)
+    parser = markup.Parser(name)
+    handler = _Handler(parser.expat, name)
+    deque(parser.feed(blocks), maxlen=0)
     return handler.document if handler.is_alignment else None
 
 

@@ -1,13 +1,18 @@
 """Which format a link file is in: by its name for writing, and by its content for reading."""
 
+import os
+import re
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import polars as pl
 
-from linkforge.errors import UsageError
-from linkforge.links import alignment, output, rdf, table, tsv
-from linkforge.read import files, streams, syntax
+from linkforge import output
+from linkforge.errors import InputError, UsageError
+from linkforge.links import alignment, delimited, rdf, table, tsv
+from linkforge.read import decoding, files, locations, syntax
+from linkforge.read.reading import Reading
+from linkforge.vocabulary import RDF
 from linkforge.work import on_threads
 
 Writer = Callable[[pl.DataFrame, table.Header], Iterable[bytes]]
@@ -22,30 +27,31 @@ WRITERS: dict[str, Writer] = {
 
 
 def writer_for(path: Path) -> Writer:
-    suffix = streams.plain_suffix(path)
+    suffix = output.format_suffix(path)
     # SSSOM has a name of its own, and a plain table under that name would mislead its readers.
     if suffix not in WRITERS or ".sssom.tsv" in path.name.lower():
         raise UsageError(f"{path}: the name must end in {', '.join(WRITERS)}, with or without .gz (not .sssom.tsv).")
     return WRITERS[suffix]
 
 
-def write(links: pl.DataFrame, header: table.Header, paths: Iterable[Path]) -> None:
-    output.replace({path: writer_for(path)(links, header) for path in paths})
-
-
-def read(path: Path) -> pl.DataFrame:
-    """The pairs that a file accepts or rejects, each once and sorted."""
-    stated = _statements(path).group_by("source", "target", "accepted").agg(pl.col("confidence").max())
-    return stated.select(table.STATED.names()).sort("source", "target", "accepted")
-
-
-def _statements(path: Path) -> pl.DataFrame:
-    head, blocks = streams.peek(streams.read_blocks(path))
-    if syntax.is_xml(head):
-        if document := alignment.parse(blocks, str(path)):
-            return alignment.statements(document, str(path))
-        blocks = streams.read_blocks(path)
-    elif tsv.is_table(head, streams.plain_suffix(path)):
-        return tsv.statements(blocks, str(path))
+def read(name: str | os.PathLike[str], reading: Reading) -> pl.DataFrame:
+    """The pairs that a file accepts or rejects, as it spells them."""
+    document, marked = files.only(locations.locate_one(name), reading)
+    head, document = document.peek()
+    syntax.check_is_text(head, document.name)
+    if syntax.is_xml(head) and (
+        re.search(rb"<(?:[\w.-]+:)?(?:Alignment|Cell)[\s>/]", head) or RDF.encode() not in head
+    ):
+        if found := alignment.parse(decoding.checked(document, reading).blocks, document.name):
+            return alignment.statements(found, document.name)
+        raise InputError(f"{document.name}: is XML, but neither an Alignment nor RDF. Check that it is the right file.")
+    if _is_table(head, document.suffix):
+        return delimited.statements(decoding.checked(document, reading), reading)
     with on_threads(1) as work:
-        return rdf.statements(files.parse(blocks, path, work), str(path))
+        return rdf.statements(files.parse(document, marked, reading, work), document.name)
+
+
+def _is_table(head: bytes, suffix: str) -> bool:
+    if suffix in syntax.SUFFIXES:
+        return delimited.is_table(head) and not syntax.looks_like_rdf(head)
+    return suffix in delimited.SUFFIXES or delimited.is_table(head) or not syntax.looks_like_rdf(head)

@@ -1,14 +1,15 @@
 """A schema as an Alignment file that people can edit. docs/formats.md describes it."""
 
+import os
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Literal, cast, get_args
 
 import polars as pl
 
 from linkforge.errors import InputError
 from linkforge.links import alignment, table
-from linkforge.read import streams, syntax
+from linkforge.read import decoding, files, locations, syntax
+from linkforge.read.reading import Reading
 from linkforge.schema.model import Correspondence, Kind, Schema
 
 VERSION = "1"
@@ -39,9 +40,10 @@ def write(schema: Schema) -> Iterator[bytes]:
     yield alignment.CLOSING
 
 
-def read(path: Path) -> Schema:
-    head, blocks = streams.peek(streams.read_blocks(path))
-    document = alignment.parse(blocks, str(path)) if syntax.is_xml(head) else None
+def read(path: str | os.PathLike[str]) -> Schema:
+    reading = Reading()
+    head, file = files.only(locations.locate_one(path), reading)[0].peek()
+    document = alignment.parse(decoding.checked(file, reading).blocks, str(path)) if syntax.is_xml(head) else None
     if document is None:
         raise InputError(f"{path}: is not an Alignment file. `linkforge schema` writes one to start from.")
     for element, value in document.extensions:

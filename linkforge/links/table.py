@@ -3,22 +3,25 @@
 A table that is read from a file also says whether each pair is `accepted`, or is stated to be different.
 """
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import zip_longest
 from math import isfinite
 from typing import NamedTuple
 
 import polars as pl
 
 from linkforge.errors import InputError
-from linkforge.read import iris
+from linkforge.read import curies, iris
 
 STATED = pl.Schema({"source": pl.String, "target": pl.String, "confidence": pl.Float64, "accepted": pl.Boolean})
 
 Statement = tuple[str, str, float, bool]
 
+_IRI = re.compile(rf"{iris.SCHEME}//[^\t\n<>]*|(?:[^\W\d][\w+.-]*)?:[^\t\n <>]+")
 _VERDICTS = {
-    **dict.fromkeys(("=", "yes", "true", "same", "accept", "accepted"), "1"),
-    **dict.fromkeys(("!=", "no", "false", "different", "reject", "rejected"), "0"),
+    **dict.fromkeys(("=", "y", "yes", "true", "same", "accept", "accepted", "correct", "match"), "1"),
+    **dict.fromkeys(("!=", "n", "no", "false", "different", "reject", "rejected", "incorrect", "wrong"), "0"),
 }
 
 
@@ -35,17 +38,27 @@ def stated(statements: Iterable[Statement]) -> pl.DataFrame:
 
 
 def parse_iri(text: str, place: str) -> str:
-    """An IRI as people type it: perhaps padded, or in angle brackets."""
-    iri = text.strip().removeprefix("<").removesuffix(">")
-    if not iris.is_absolute(iri):
-        raise InputError(f"{place}: {text!r} is not an IRI. Give it in full, as in http://example.org/thing.")
+    """An IRI or a CURIE as people type it: perhaps padded, or in angle brackets."""
+    iri = curies.bare(text)
+    if not is_iri(text):
+        raise InputError(f"{place}: {text!r:.200} is not an IRI. Give it in full, as in http://example.org/thing.")
     return iris.repair(iri)
 
 
+def is_iri(text: str) -> bool:
+    """Only after `//` is a space taken for a part of an IRI, so that "Note: see below" is none."""
+    return _IRI.fullmatch(curies.bare(text)) is not None
+
+
+def is_verdict(text: str) -> bool:
+    return text.strip().lower() in _VERDICTS
+
+
 def parse_confidence(text: str, place: str) -> float:
-    """No confidence is full confidence."""
+    """No confidence is full confidence. A spreadsheet may have given it a decimal comma or a per cent sign."""
     try:
-        confidence = float(text.strip() or 1)
+        number = text.strip().replace(",", ".")
+        confidence = float(number[:-1]) / 100 if number.endswith("%") else float(number or 1)
     except ValueError:
         confidence = float("nan")
     if not isfinite(confidence):
@@ -57,6 +70,19 @@ def parse_verdict(text: str, place: str) -> tuple[float, bool]:
     """A confidence or a word, and whether it accepts the pair. A confidence of 0 rejects it."""
     confidence = parse_confidence(_VERDICTS.get(text.strip().lower(), text), place)
     return confidence, confidence > 0
+
+
+def expanded(
+    pairs: pl.DataFrame, prefixes: Sequence[Mapping[str, str]], kept: Sequence[pl.Series] = ()
+) -> pl.DataFrame:
+    """Each statement once and sorted, with CURIEs in full. Each side has its `prefixes`, and IRIs to be `kept`."""
+    for end, known, real in zip_longest(("source", "target"), prefixes, kept):
+        full = curies.expand_all(pairs[end], known)
+        pairs = pairs.with_columns(
+            full if real is None else pairs[end].zip_with(pairs[end].is_in(real.implode()), full)
+        )
+    once = pairs.group_by("source", "target", "accepted").agg(pl.col("confidence").max())
+    return once.select(STATED.names()).sort("source", "target", "accepted")
 
 
 def lines(links: pl.DataFrame, line: pl.Expr) -> Iterable[bytes]:

@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 import numpy as np
 import polars as pl
 
-from linkforge.arrays import Ints, Ragged, marks, unpack, within
+from linkforge.arrays import Ints, Ragged, marks, unpack
 from linkforge.kb.model import KnowledgeBase
 from linkforge.match import sparse
 from linkforge.match.assignment import assign, leaders
@@ -68,7 +68,7 @@ def match(task: Task) -> Matches:
             continue
         tried[relations] = len(links)
         pairs = _candidates(source.by(relations[0]), target.by(relations[1]), links, task.options.hub_limit)
-        pairs = pairs[~within(pairs, task.seeds.rejected)]
+        pairs = task.open_among(pairs)
         scores = task.work.over_rows(similarity, pairs)
         won = assign(unpack(pairs), scores) & (scores > threshold)
         found.append(match_table(pairs[won], scores[won], "match", round=np.full(won.sum(), number)))

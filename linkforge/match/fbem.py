@@ -48,7 +48,7 @@ def match(task: Task) -> Matches:
     sides = Side.of(task.source), Side.of(task.target)
     described = [np.diff(side.features.facts.starts) > 0 for side in sides]
     pairs = WordIndex.of(task.source, task.target).candidates(described, count, task.work)
-    pairs = free_of(pairs[~within(pairs, np.union1d(task.seeds.rejected, task.seeds.fixed))], task.seeds.fixed, many)
+    pairs = free_of(task.open_among(pairs[~within(pairs, np.sort(task.seeds.fixed))]), task.seeds.fixed, many)
     if options.typed:
         pairs = pairs[_share_a_type(task, pairs)]
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from linkforge.arrays import NONE, Bools, Floats, Ints, marks, unpack, within
+from linkforge.arrays import NONE, Bools, Floats, Ints, marks, unpack
 from linkforge.compiled import inner, kernel
 from linkforge.kb.model import KnowledgeBase
 from linkforge.match.assignment import leaders
@@ -59,7 +59,7 @@ class _Aligner:
             for members, size, linked in zip(part, sizes, unpack(self._links), strict=True)
         ]
         pairs = self._index.candidates(free, task.options.top_k or 10, task.work)
-        pairs = pairs[~within(pairs, task.seeds.rejected)]
+        pairs = task.open_among(pairs)
         scores = task.work.over_rows(
             partial(similarities, *self._features, float(task.options.literal_threshold)), pairs
         )

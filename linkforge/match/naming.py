@@ -36,7 +36,7 @@ class Naming(NamedTuple):
         task.work.report("Comparing names")
         schema = name_properties(task)
         source, target = Names.of(task.source, schema.source_names), Names.of(task.target, schema.target_names)
-        return cls(schema, source, target, task.seeds.allowed(exact_pairs(source, target)))
+        return cls(schema, source, target, task.seeds.allowed(task.open_among(exact_pairs(source, target))))
 
     def whole_schema(self, task: Task) -> Schema:
         """The names, with the user's correspondences, or else with those that the seeds and exact names teach."""

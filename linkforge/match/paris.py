@@ -151,7 +151,7 @@ def _instances(task: Task, evidence: tuple[Matrix, Matrix]) -> _Equalities:
     """Each entity keeps its best candidate, and each candidate its best suitor."""
     free = [~marks(side.shape[0], seeded) for side, seeded in zip(evidence, unpack(task.seeds.fixed), strict=True)]
     pairs = distinct(sparse.nearest(evidence, [free[0], np.zeros_like(free[1])], free, 4, task.work))
-    pairs = pairs[~within(pairs, task.seeds.rejected) & ~np.isin(pairs, task.seeds.mentioned)]
+    pairs = task.open_among(pairs[~np.isin(pairs, task.seeds.mentioned)])
     weight = sparse.products(*evidence, pairs, task.work).astype(np.float64)
     for side in (0, 1):
         is_best = marks(len(pairs), leaders(unpack(pairs)[side], weight, len(free[side]), 1))

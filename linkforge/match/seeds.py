@@ -20,8 +20,6 @@ class Verdicts(NamedTuple):
 
     accepted: Ints = _NO_PAIRS
     rejected: Ints = _NO_PAIRS
-    unknown: int = 0
-    """How many more name an entity that the data lacks."""
 
 
 class Seeds(NamedTuple):
@@ -39,7 +37,6 @@ class Seeds(NamedTuple):
     `dbr:Paris` may well have a Paris of its own, which is the link that the user wants.
     """
     rejected: Ints
-    unknown: int
     overruled: int
     """How many of the data's links conflict with each other, with the user's, or with the cardinality."""
 
@@ -55,7 +52,7 @@ class Seeds(NamedTuple):
         alike = source.described[left] == target.described[right]
         identical = free_of(same[alike], np.concatenate([user.accepted, stated]), many)
         overruled = len(np.setdiff1d(data.accepted, user.accepted)) - len(stated)
-        return cls(user.accepted, stated, identical, same[~alike], rejected, user.unknown, overruled)
+        return cls(user.accepted, stated, identical, same[~alike], rejected, overruled)
 
     @property
     def fixed(self) -> Ints:
@@ -87,8 +84,6 @@ def user_verdicts(
     """`table` has the user's `source` and `target` IRIs, and whether each pair is `accepted`."""
     left, right = source.find(table["source"]), target.find(table["target"])
     known, is_accepted = (left != NONE) & (right != NONE), column(table, "accepted")
-    if len(table) and not known.any():
-        raise InputError(f"{name}: none of its pairs is in the data. {_advice(source, target, table)}")
     accepted, rejected = (distinct(pack(left, right)[known & which]) for which in (is_accepted, ~is_accepted))
     for kb, ends, repeated in zip((source, target), unpack(accepted), _too_many(accepted, many), strict=True):
         if repeated.any():
@@ -98,7 +93,7 @@ def user_verdicts(
     if len(left):
         pair = f"{source.iris[int(left[0])]} and {target.iris[int(right[0])]}"
         raise InputError(f"{name}: the link between {pair} is both accepted and rejected. Keep one.")
-    return Verdicts(accepted, rejected, int((~known).sum()))
+    return Verdicts(accepted, rejected)
 
 
 def extract_stated(source: KnowledgeBase, target: KnowledgeBase) -> tuple[KnowledgeBase, KnowledgeBase, Verdicts]:
@@ -134,9 +129,3 @@ def _extract(kb: KnowledgeBase, other: KnowledgeBase) -> tuple[KnowledgeBase, tu
 def _too_many(pairs: Ints, many: Cardinality) -> list[Bools]:
     """For each side, marks the pairs whose entity has more links than the cardinality allows."""
     return [(np.bincount(ends)[ends] > 1) & (not may) for ends, may in zip(unpack(pairs), many, strict=True)]
-
-
-def _advice(source: KnowledgeBase, target: KnowledgeBase, table: pl.DataFrame) -> str:
-    if ((target.find(table["source"]) != NONE) & (source.find(table["target"]) != NONE)).any():
-        return "The two sides seem to be swapped: put the source's IRIs first."
-    return f"Check the IRIs: the first pair is {table['source'][0]} and {table['target'][0]}."

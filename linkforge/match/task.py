@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from importlib import import_module
 from typing import Protocol, cast
 
+import numpy as np
 import polars as pl
 
-from linkforge.arrays import Floats, Ints, unpack
+from linkforge.arrays import Bools, Floats, Ints, unpack, within
 from linkforge.kb.model import KnowledgeBase
 from linkforge.match.seeds import Seeds
 from linkforge.options import Options
@@ -39,6 +41,22 @@ class Task:
     options: Options
     work: Work
     encoder: Encoder | None = None
+
+    @cached_property
+    def selected(self) -> tuple[Bools, Bools]:
+        """Where both sides have a selection, a selected entity is no match for a neighbour that only came along."""
+        if self.source.selected is None or self.target.selected is None:
+            return np.ones(len(self.source), np.bool_), np.ones(len(self.target), np.bool_)
+        return self.source.selected, self.target.selected
+
+    def in_step(self, pairs: Ints) -> Bools:
+        left, right = unpack(pairs)
+        agree: Bools = self.selected[0][left] == self.selected[1][right]
+        return agree
+
+    def open_among(self, pairs: Ints) -> Ints:
+        """The pairs that neither the seeds nor the selections rule out."""
+        return pairs[~within(pairs, self.seeds.rejected) & self.in_step(pairs)]
 
 
 @dataclass(frozen=True)

@@ -1,51 +1,144 @@
-"""Triples from a file."""
+"""Triples from documents, in any syntax."""
 
-import io
-import re
+from collections import deque
 from collections.abc import Iterable, Iterator
-from functools import partial
-from pathlib import Path
+from types import SimpleNamespace
+from typing import Any
 
 import polars as pl
 import pyoxigraph as ox
 
 from linkforge.errors import InputError
-from linkforge.read import markup, ntriples, streams, syntax
+from linkforge.read import decoding, iris, jsonld, lexing, limits, lines, ntriples, packing, rdfxml, syntax, triples
+from linkforge.read.locations import Location
+from linkforge.read.reading import Reading
+from linkforge.read.streams import BlockFile, Document
+from linkforge.read.syntax import Syntax
 from linkforge.work import Work
 
-
-def read(path: Path, work: Work) -> Iterator[pl.DataFrame]:
-    return parse(streams.read_blocks(path, partial(work.report, f"Reading {path.name}")), path, work)
+_N3_LOGIC = "http://www.w3.org/2000/10/swap/log#"
 
 
-def parse(blocks: Iterator[bytes], path: Path, work: Work) -> Iterator[pl.DataFrame]:
-    """The triples in the blocks of the file at `path`."""
-    head, blocks = streams.peek(blocks)
-    found = syntax.detect(head, streams.plain_suffix(path), str(path))
-    if found == ox.RdfFormat.N_TRIPLES:
-        return ntriples.read(blocks, str(path), work)
-    if found == ox.RdfFormat.RDF_XML:
-        blocks = markup.checked(blocks, str(path))
-    return _parse_with_oxigraph(blocks, found, path)
+def read(documents: Iterable[Document], reading: Reading, work: Work) -> Iterator[pl.DataFrame]:
+    """The merged triples of the documents, and of all that is packed inside them."""
+    for number, document in enumerate(inner for outer in documents for inner in packing.unpacked(outer)):
+        head, document = document.peek()
+        if not (document.is_named or document.suffix in syntax.SUFFIXES or _holds_rdf(head, document)):
+            reading.left_out.append(document.name)
+            deque(document.blocks, maxlen=0)
+            continue
+        for batch in parse(*decoding.decoded(document, reading), reading, work):
+            yield _with_own_blank_nodes(batch, number) if number else batch
 
 
-def _parse_with_oxigraph(blocks: Iterable[bytes], found: ox.RdfFormat, path: Path) -> Iterator[pl.DataFrame]:
-    stream = io.BufferedReader(streams.BlockReader(blocks))
+def only(location: Location, reading: Reading) -> tuple[Document, str | None]:
+    """The one document in a file of links or settings, unpacked and `decoded`."""
+    documents = packing.unpacked(location.document(reading))
+    document = next(documents, None) or Document(location.shown, location.iri, iter([]))
+
+    def blocks() -> Iterator[bytes]:
+        yield from document.blocks
+        if next(documents, None):
+            raise InputError(f"{location.shown}: holds several files. Unpack it, and name one.")
+
+    return decoding.decoded(document._replace(blocks=blocks()), reading)
+
+
+def parse(document: Document, marked: str | None, reading: Reading, work: Work) -> Iterator[pl.DataFrame]:
+    """The triples of what `decoding.decoded` returns."""
+    head, document = document.peek()
+    found = syntax.detect(head, document, strict=reading.strict)
+    if marked and found != Syntax.RDF_XML:
+        fault = "starts with a byte-order mark" if marked == "utf-8-sig" else f"is in {marked.upper()}"
+        reading.forgive(f"{document.name}, line 1", f"the text {fault}, and not in plain UTF-8")
+    if found in syntax.LINE_BASED:
+        return lines.read(document, found, reading, work)
+    batches = ntriples.batches(_quads(decoding.checked(document, reading), found, reading))
+    if found == Syntax.RDF_XML:
+        return (batch.with_columns(pl.col("tag").replace("@" + rdfxml.NO_LANGUAGE, "")) for batch in batches)
+    return (_defined(batch, document.name, reading) for batch in batches) if found == Syntax.JSON_LD else batches
+
+
+def _holds_rdf(head: bytes, document: Document) -> bool:
     try:
-        for batch in ntriples.batches(ox.parse(stream, found, base_iri=path.absolute().as_uri(), lenient=True)):
-            if found != ox.RdfFormat.RDF_XML:
-                _check_iris_closed(batch, path)
-            yield batch
+        text, _ = decoding.decoded(document._replace(blocks=iter([head])), Reading())
+        return syntax.looks_like_rdf(text.peek()[0])
+    except InputError:
+        return False
+
+
+def _quads(document: Document, found: Syntax, reading: Reading) -> Iterator[ox.Quad]:
+    file = BlockFile(_prepared(document, found, reading))
+    # Oxigraph gives no position for an error in RDF/XML or in the meaning of JSON-LD, so it gets a line at a time.
+    source: Any = SimpleNamespace(read=file.readline) if found in (Syntax.RDF_XML, Syntax.JSON_LD) else file
+    try:
+        parser = ox.parse(source, found, base_iri=iris.repair(document.iri), lenient=not reading.strict)
+        yield from _asserted(parser, document.name, reading) if found == Syntax.N3 else parser
     except SyntaxError as error:
-        place = f"{path}, line {error.lineno}, column {error.offset}" if error.lineno else str(path)
-        cause = re.sub(r"^Parser error .*?: ", "", error.msg)
-        raise InputError(f"{place}: not valid {found.name}: {cause}. Mend the file there.") from None
+        raise _refusal(error, document, found, file) from None
+    except MemoryError as error:
+        if "buffer maximal size" not in str(error):
+            raise
+        raise limits.too_long(f"{document.name}, line {file.line}", "a term") from None
+    reading.prefixes.update(parser.prefixes)
 
 
-def _check_iris_closed(batch: pl.DataFrame, path: Path) -> None:
-    """A lenient parser runs an IRI that lacks its `>` on to the next one, and swallows the triples between."""
-    terms = pl.concat([batch["subject"], batch["predicate"], batch["object"].filter(batch["tag"].is_null())])
-    runaways = terms.filter(terms.str.contains("%0A|(?:%20|%09|%5E|[,;])%3C"))
-    if len(runaways):
-        start = re.split("%0[AD9]|%20", runaways[0])[0]
-        raise InputError(f"{path}: the IRI that starts <{start} is never closed. Add its >.")
+def _prepared(document: Document, found: Syntax, reading: Reading) -> Iterator[bytes]:
+    if found == Syntax.RDF_XML:
+        return rdfxml.plain(document, reading)
+    if found == Syntax.JSON_LD:
+        return jsonld.in_pieces(document)
+    return (block for block, _ in lexing.scanned(document.blocks, document.name, limits.NESTING))
+
+
+def _asserted(parser: Iterator[ox.Quad], name: str, reading: Reading) -> Iterator[ox.Quad]:
+    """The facts of an N3 document, without its rules and what it only quotes."""
+    while True:
+        try:
+            if (quad := next(parser, None)) is None:
+                return
+            if isinstance(quad.graph_name, ox.DefaultGraph) and not quad.predicate.value.startswith(_N3_LOGIC):
+                yield quad
+                continue
+        except SyntaxError as error:
+            if not triples.is_beyond_rdf(error):
+                raise
+        reading.skip((), 1)
+        reading.remark(name, "an N3 statement is quoted, or is more than RDF can say, so it was skipped")
+
+
+def _refusal(error: SyntaxError, document: Document, found: Syntax, file: BlockFile) -> InputError:
+    cause = triples.cause_of(error)
+    if "LoadDocumentCallback" in cause:
+        return InputError(f"{document.name}: uses a remote @context, which is never fetched. Paste the context in.")
+    if error.lineno:
+        place = f"line {error.lineno}, column {error.offset}"
+    else:
+        place = f"in the object that ends on line {file.line}" if found == Syntax.JSON_LD else f"line {file.line}"
+    if cause.startswith("Unexpected end"):
+        advice = "Get the file again, or close what is open."
+        return InputError(
+            f"{document.name}, {place}: ends in the middle of a statement, so it may be cut off. {advice}"
+        )
+    shown = "Turtle" if found == Syntax.TRIG and document.suffix != ".trig" else found.name
+    return InputError(f"{document.name}, {place}: not valid {shown}: {cause}. Mend the file there.")
+
+
+def _defined(batch: pl.DataFrame, name: str, reading: Reading) -> pl.DataFrame:
+    """JSON-LD ignores a key that its context does not define. Oxigraph's lenient parser makes a relative IRI of it."""
+    is_node = pl.col("subject", "object").str.contains(f"^(?:_:|{iris.SCHEME})")
+    is_literal = pl.col("tag").is_not_null() & pl.col("subject").str.contains(f"^(?:_:|{iris.SCHEME})")
+    kept = batch.filter(pl.col("predicate").str.contains(f"^{iris.SCHEME}"), pl.all_horizontal(is_node) | is_literal)
+    if len(kept) < len(batch):
+        key = batch.join(kept, on="predicate", how="anti")["predicate"].min() or "@id"
+        reading.remark(f"{name}, key {key!s}", "the @context gives it no IRI, so it is ignored", len(batch) - len(kept))
+    return kept
+
+
+def _with_own_blank_nodes(batch: pl.DataFrame, number: int) -> pl.DataFrame:
+    """A blank node's label means nothing outside its document."""
+    subject, value = pl.col("subject"), pl.col("object")
+    return batch.with_columns(
+        pl.when(subject.str.starts_with("_:")).then(subject + f" {number}").otherwise(subject),
+        pl.when(value.str.starts_with("_:"), pl.col("tag").is_null()).then(value + f" {number}").otherwise(value),
+    )

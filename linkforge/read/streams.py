@@ -1,132 +1,113 @@
-"""A file as a stream of UTF-8 blocks, whatever its compression and encoding."""
+"""A document is a stream of blocks of bytes, read once and never held whole."""
 
-import codecs
-import gzip
 import io
 import re
-import stat
-import zlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from itertools import chain
-from pathlib import Path
-from typing import Any
+from pathlib import Path, PurePosixPath
+from tempfile import TemporaryFile, gettempdir
+from typing import IO, Any, NamedTuple
 
-from linkforge.errors import InputError, suggestion
+from linkforge.errors import InputError
 
 BLOCK_BYTES = 8 << 20
+HEAD_BYTES = 1 << 18
 
-_GZIP_MAGIC = b"\x1f\x8b"
-_MARKS = (  # UTF-32 first: its little-endian mark starts with UTF-16's.
-    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
-    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
-    ((codecs.BOM_UTF8,), "utf-8-sig"),
-)
-_UNMARKED_UTF16 = ((rb"(?:[^\0]\0){4}", "utf-16-le"), (rb"(?:\0[^\0]){4}", "utf-16-be"))
-_DECLARATION = re.compile(rb"""\s*<\?xml[^>]*?(\sencoding\s*=\s*["']([\w.:-]+)["'])""")
+_COMPRESSION_SUFFIX = re.compile(r"\.(?:gz|gzip|bz2|xz|zst|zstd)$", re.IGNORECASE)
 
 
-def read_blocks(path: Path, on_progress: Callable[[int, int | None], None] | None = None) -> Iterator[bytes]:
-    """The file's text as valid UTF-8, with no byte-order mark and no XML encoding declaration."""
-    return _as_utf8(_decompressed(path, on_progress), str(path))
+class Document(NamedTuple):
+    name: str
+    """For messages."""
+    iri: str
+    """What relative IRIs are resolved against."""
+    blocks: Iterator[bytes]
+    is_named: bool = True
+    """The user named it. What is only found in a folder or an archive need not be RDF."""
+    path: Path | None = None
+    """An ordinary file with the same bytes, if there is one."""
+
+    @property
+    def suffix(self) -> str:
+        return plain_suffix(self.iri.partition("?")[0])
+
+    def peek(self) -> tuple[bytes, "Document"]:
+        """The first `HEAD_BYTES`, and the document from its start."""
+        taken, size = [], 0
+        while size < HEAD_BYTES and (block := next(self.blocks, None)) is not None:
+            taken.append(block)
+            size += len(block)
+        head = b"".join(block[:HEAD_BYTES] for block in taken)[:HEAD_BYTES]
+        return head, self._replace(blocks=chain(_released(taken), self.blocks))
 
 
-def peek(blocks: Iterator[bytes]) -> tuple[bytes, Iterator[bytes]]:
-    """The first block, and the stream from its start."""
-    head = next(blocks, b"")
-    return head, chain([head], blocks)
+def _released(blocks: list[bytes]) -> Iterator[bytes]:
+    while blocks:
+        yield blocks.pop(0)
 
 
-def check_readable(path: Path) -> None:
-    """Fail now, and not after minutes of reading another file."""
+def without_compression(name: str) -> str:
+    return _COMPRESSION_SUFFIX.sub("", name)
+
+
+def plain_suffix(name: str | Path) -> str:
+    """The extension that names the format, under any that names a compression."""
+    return PurePosixPath(without_compression(str(name))).suffix.lower()
+
+
+def blocks_of(file: IO[bytes] | io.BufferedIOBase) -> Iterator[bytes]:
+    return iter(partial(file.read, BLOCK_BYTES), b"")
+
+
+@contextmanager
+def spooled(blocks: Iterable[bytes], name: str) -> Iterator[IO[bytes]]:
+    """A nameless temporary file with the blocks in it, for a format that cannot be read from front to back."""
     try:
-        mode = path.stat().st_mode
-    except FileNotFoundError:
-        neighbours = [other.name for other in path.parent.glob("*")]
-        raise InputError(f"{path}: no such file.{suggestion(path.name, neighbours) or ' Check the path.'}") from None
+        with TemporaryFile(buffering=0) as raw:
+            file = io.BufferedRandom(raw)
+            file.writelines(blocks)
+            file.seek(0)
+            yield file
     except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
-    if stat.S_ISDIR(mode):
-        raise InputError(f"{path}: is a folder. Name a file in it.")
+        advice = "Set TMPDIR to a folder with room."
+        raise InputError(f"{name}: cannot be copied to {gettempdir()}: {error.strerror}. {advice}") from None
 
 
-def plain_suffix(path: Path) -> str:
-    """The extension that names the format, under any `.gz`."""
-    return Path(path.name.lower().removesuffix(".gz")).suffix
+class BlockFile(io.BufferedReader):
+    """A stream of blocks as a file, for libraries that want to call `read`."""
+
+    def __init__(self, blocks: Iterable[bytes]) -> None:
+        self._raw = _RawBlocks(blocks)
+        super().__init__(self._raw, 1 << 16)
+
+    @property
+    def line(self) -> int:
+        """The line of the last byte that `readline` gave."""
+        unread = self._raw.tell() - self.tell()
+        return 1 + self._raw.line_ends - self._raw.last[-unread - 1 :].count(b"\n")
 
 
-class BlockReader(io.RawIOBase):
-    """A stream of blocks as a file, for parsers that want to call `read`."""
-
+class _RawBlocks(io.RawIOBase):
     def __init__(self, blocks: Iterable[bytes]) -> None:
         self._blocks = filter(None, blocks)
         self._rest = memoryview(b"")
+        self._position = 0
+        self.last = b""
+        self.line_ends = 0
 
     def readable(self) -> bool:
         return True
 
+    def tell(self) -> int:
+        return self._position
+
     def readinto(self, buffer: Any) -> int:
         self._rest = self._rest or memoryview(next(self._blocks, b""))
-        size = min(len(buffer), len(self._rest))
-        buffer[:size], self._rest = self._rest[:size], self._rest[size:]
-        return size
-
-
-def _decompressed(path: Path, on_progress: Callable[[int, int | None], None] | None) -> Iterator[bytes]:
-    try:
-        check_readable(path)
-        with path.open("rb") as raw:
-            stream = gzip.GzipFile(fileobj=raw) if raw.peek(2).startswith(_GZIP_MAGIC) else raw
-            for block in iter(partial(stream.read, BLOCK_BYTES), b""):
-                if on_progress and raw.seekable():
-                    on_progress(raw.tell(), path.stat().st_size)
-                yield block
-    except EOFError:
-        raise InputError(f"{path}: the compressed data is cut off. Download it again.") from None
-    except (gzip.BadGzipFile, zlib.error) as error:
-        raise InputError(f"{path}: the compressed data is damaged ({error}). Download it again.") from None
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
-
-
-def _as_utf8(blocks: Iterator[bytes], name: str) -> Iterator[bytes]:
-    head, blocks = peek(blocks)
-    head, blocks = peek(_transcoded(blocks, _encoding(head, name), name))
-    next(blocks)
-    if declared := _DECLARATION.match(head):
-        head = (head[: declared.start(1)] + head[declared.end(1) :]).lstrip()
-    yield head
-    yield from blocks
-
-
-def _encoding(head: bytes, name: str) -> str:
-    for marks, encoding in _MARKS:
-        if head.startswith(marks):
-            return encoding
-    for pattern, encoding in _UNMARKED_UTF16:
-        if re.match(pattern, head):
-            return encoding
-    declared = _DECLARATION.match(head)
-    encoding = declared[2].decode() if declared else "utf-8"
-    try:
-        readable = b"<?xml ".decode(encoding, "replace") == "<?xml "
-    except (LookupError, UnicodeError):
-        raise InputError(f"{name}: declares the unknown encoding {encoding}. Save it as UTF-8.") from None
-    # A declaration that can be read as ASCII cannot be in UTF-16, whatever it says.
-    return codecs.lookup(encoding).name if readable else "utf-8"
-
-
-def _transcoded(blocks: Iterable[bytes], encoding: str, name: str) -> Iterator[bytes]:
-    decoder = codecs.getincrementaldecoder(encoding)()
-    line = 1
-    try:
-        for block in blocks:
-            text = decoder.decode(block)
-            converted = block if encoding == "utf-8" else text.encode()
-            line += converted.count(b"\n")
-            yield converted
-        decoder.decode(b"", final=True)
-    except UnicodeDecodeError as error:
-        line += error.object[: error.start].decode(error.encoding, "replace").count("\n")
-        shown = encoding.removesuffix("-sig").upper()
-        raise InputError(f"{name}, line {line}: the text is not {shown}. Save the file as UTF-8.") from None
+        piece, self._rest = bytes(self._rest[: len(buffer)]), self._rest[len(buffer) :]
+        buffer[: len(piece)] = piece
+        self._position += len(piece)
+        self.line_ends += piece.count(b"\n")
+        self.last = piece or self.last
+        return len(piece)

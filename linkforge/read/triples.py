@@ -5,18 +5,21 @@ brackets, a blank node as `_:label`, or a literal's text with no escapes. `tag` 
 is a literal: then it is `@` and a language, a datatype's IRI, or empty for a plain string.
 """
 
+import re
 from collections.abc import Iterable
 
 import polars as pl
 import pyoxigraph as ox
 
 from linkforge.read import iris
-from linkforge.vocabulary import RDF, XSD
+from linkforge.vocabulary import XSD
 
 COLUMNS = pl.Schema(dict.fromkeys(("subject", "predicate", "object", "tag"), pl.String()))
 
 BATCH_SIZE = 100_000
 """Triples in a batch: about 12 MB of N-Triples."""
+
+_LONGEST_CAUSE = 200
 
 Row = tuple[str, str, str, str | None]
 
@@ -36,6 +39,17 @@ def literal_tag(language: str | None, datatype: str | None) -> str:
     return "" if datatype in (None, XSD + "string") else str(datatype)
 
 
+def cause_of(error: SyntaxError) -> str:
+    """Oxigraph's message without its position, and short even where it quotes a long term."""
+    cause = re.sub(r"^Parser error .*?: ", "", error.msg)
+    return cause if len(cause) <= _LONGEST_CAUSE else cause[:_LONGEST_CAUSE] + "…"
+
+
+def is_beyond_rdf(error: SyntaxError) -> bool:
+    """Whether it is about valid N3 that RDF cannot hold, such as a variable. The parser is sound after that."""
+    return error.lineno is None and "in regular RDF" in error.msg
+
+
 def _node(term: object) -> str:
     return iris.repair(term.value) if isinstance(term, ox.NamedNode) else str(term)
 
@@ -44,5 +58,5 @@ def _object(term: object) -> tuple[str, str | None]:
     if isinstance(term, ox.Literal):
         return term.value, literal_tag(term.language, term.datatype.value)
     if isinstance(term, ox.Triple):  # An RDF 1.2 triple term is not asserted, so it is no evidence.
-        return "", RDF + "Statement"
+        return "", f"<<( {term} )>>"
     return _node(term), None

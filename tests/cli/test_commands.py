@@ -3,20 +3,12 @@ import os
 import re
 import resource
 import shlex
+import signal
 import subprocess
-import sys
 
 import pytest
-from typer.testing import CliRunner
 
-from linkforge.cli.app import app
-from tests.support import ARCHIVE, GUIDE, REFERENCE, ROOT
-
-COMMAND = [sys.executable, "-m", "linkforge"]
-
-
-def run(*arguments):
-    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+from tests.support import ARCHIVE, COMMAND, GUIDE, REFERENCE, ROOT, run
 
 
 def test_links_go_to_standard_output_and_the_summary_to_standard_error():
@@ -126,3 +118,21 @@ def test_the_readme_shows_what_its_first_command_prints(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     printed = run(*shlex.split(command)[1:]).stderr
     assert re.sub(r"in [\d.]+ s", "", printed) == re.sub(r"in [\d.]+ s", "", output)
+
+
+@pytest.mark.parametrize("closing", [">&-", "2>&-", ">/dev/full", "2>/dev/full"])
+def test_a_stream_that_cannot_be_used_gives_no_traceback(closing):
+    command = shlex.join(map(str, [*COMMAND, "evaluate", REFERENCE, REFERENCE]))
+    result = subprocess.run(f"{command} {closing}", shell=True, capture_output=True, text=True)
+    assert result.returncode == (0 if closing.startswith("2") else 1)
+    assert re.fullmatch(r"(error: .*\n)?", result.stderr)
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_an_interrupt_leaves_nothing_behind(tmp_path, number):
+    os.mkfifo(pipe := tmp_path / "source.nt")
+    arguments = [*COMMAND, "link", pipe, GUIDE, "-o", tmp_path / "links.nt"]
+    with subprocess.Popen(arguments, stderr=subprocess.PIPE, text=True) as process, pipe.open("w"):
+        process.send_signal(number)
+        assert (process.stderr.read(), process.wait()) == ("Interrupted.\n", 128 + number)
+    assert list(tmp_path.iterdir()) == [pipe]

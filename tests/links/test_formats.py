@@ -4,6 +4,8 @@ import xml.etree.ElementTree as ET
 import polars as pl
 import pyoxigraph as ox
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import linkforge
 from tests.support import ARCHIVE, GUIDE, A, B
@@ -82,7 +84,7 @@ def test_other_forms_of_links(write, name, text):
 @pytest.mark.parametrize(
     ("name", "text", "message"),
     [
-        ("one.tsv", f"{A}x\t{B}y\n{A}z\n", "line 2: has one column"),
+        ("one.tsv", f"{A}x\t{B}y\n{A}z\n", "line 2: has no pair"),
         ("word.tsv", f"{A}x\ty\n", "line 1: 'y' is not an IRI"),
         ("score.tsv", f"{A}x\t{B}y\thigh\n", "line 1: the confidence 'high'"),
         ("data.nt", f"<{A}x> <{A}knows> <{B}y> .\n", "no owl:sameAs links"),
@@ -110,3 +112,22 @@ def test_replacing_keeps_permissions_and_symbolic_links(write, tmp_path):
     linkset(LINKS).write(tmp_path / "alias.nt")
     assert len(linkforge.read_links(real)) == 2
     assert real.stat().st_mode & 0o777 == 0o640
+
+
+IRIS = st.builds(
+    "{}{}".format,
+    st.sampled_from([A, "urn:x:", "https://é.example/#"]),
+    st.lists(st.sampled_from([*"a,;&'=+-@:/é中", "%20", "%22"]), max_size=5).map("".join),
+)
+
+
+@settings(max_examples=60)
+@given(
+    st.dictionaries(st.tuples(IRIS, IRIS), st.integers(1, 10**6).map(lambda n: n / 10**6), max_size=4),
+    st.sampled_from([".rdf", ".xml", ".nt", ".ttl", ".tsv"]),
+    st.sampled_from(["", ".gz"]),
+)
+def test_any_links_read_back_the_same(tmp_path, links, suffix, packed):
+    path, rows = tmp_path / f"links{suffix}{packed}", sorted((*pair, score) for pair, score in links.items())
+    linkset(rows).write(path)
+    assert list(linkforge.read_links(path)) == [(a, b, 1 if suffix in (".nt", ".ttl") else c) for a, b, c in rows]

@@ -30,4 +30,9 @@ def test_a_pair_cannot_be_both_accepted_and_rejected(write):
 
 def test_seeds_that_the_data_lacks_are_counted():
     links = link(PEOPLE, PEOPLE, seeds=[(A + "n0", B + "n0"), (A + "nobody", B + "n1")])
-    assert "lacks one of their IRIs: 1." in links.notes[0]
+    assert f"1 of 2 pairs name an IRI that the data lacks, and were left out. One is {A}nobody." in links.warnings[0]
+
+
+def test_a_few_swapped_seeds_are_pointed_out():
+    links = link(PEOPLE, PEOPLE, seeds=[(A + "n0", B + "n0"), (B + "n1", A + "n1")])
+    assert "1 of 2 pairs have their two sides swapped" in links.warnings[0]

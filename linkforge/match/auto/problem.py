@@ -33,6 +33,7 @@ class Problem(NamedTuple):
     satellites: Sequence[Bools]
     eligible: Sequence[Bools]
     """The entities that may be matched. Other sites' IRIs are only values."""
+    in_step: Callable[[Ints], Bools]
     seeds: Seeds
     cardinality: Cardinality
     known_relations: KnownRelations
@@ -55,6 +56,7 @@ class Problem(NamedTuple):
             kinds=(Kinds.of(source, left.is_satellite), Kinds.of(target, right.is_satellite)),
             satellites=(left.is_satellite, right.is_satellite),
             eligible=list(map(_eligible, (source, target), (left, right), unpack(task.seeds.mentioned))),
+            in_step=task.in_step,
             seeds=task.seeds,
             cardinality=Cardinality.of(task.options.cardinality),
             known_relations=KnownRelations(
@@ -66,7 +68,7 @@ class Problem(NamedTuple):
 
     def admitted(self, pairs: Ints) -> Ints:
         left, right = unpack(pairs)
-        is_admitted = self.eligible[0][left] & self.eligible[1][right]
+        is_admitted = self.eligible[0][left] & self.eligible[1][right] & self.in_step(pairs)
         is_admitted[~is_admitted] = within(pairs[~is_admitted], np.sort(self.seeds.fixed))
         return pairs[is_admitted]
 

@@ -8,7 +8,7 @@ import numpy as np
 from numba import float64, int64, types
 from numba.typed import Dict, List
 
-from linkforge.arrays import NONE, Floats, Ints, holds
+from linkforge.arrays import NONE, Bools, Floats, Ints, holds
 from linkforge.compiled import kernel
 from linkforge.match.sigma.graph import Side, Tallies, compatible_neighbours, graph_scores, record
 from linkforge.match.sigma.static import StaticScore, static_scores
@@ -28,6 +28,8 @@ class Search(NamedTuple):
     source: Side
     target: Side
     rejected: Ints
+    selected: tuple[Bools, Bools]
+    """A pair's two entities must agree in this."""
     alpha: float
     threshold: float
     hub_limit: int
@@ -99,7 +101,8 @@ def _enqueue(search: Search, queue: Queue, tallies: Tallies, pairs: Ints, static
     for row in range(len(pairs)):
         score = (1 - search.alpha) * static[row] + search.alpha * graph[row]
         score = np.rint(score * _RESOLUTION) / _RESOLUTION
-        if score > search.threshold and not holds(search.rejected, 0, len(search.rejected), pairs[row]):
+        in_step = search.selected[0][pairs[row] >> 32] == search.selected[1][pairs[row] & 0xFFFFFFFF]
+        if score > search.threshold and in_step and not holds(search.rejected, 0, len(search.rejected), pairs[row]):
             heapq.heappush(queue, (-score, pairs[row]))
 
 

@@ -66,7 +66,7 @@ def _search(task: Task, schema: Schema, named: Ints) -> greedy.Search:
         side.taken[matched] = True
     alpha = float(options.alpha) if options.method == "sigma" else 0.0
     threshold = _THRESHOLD if options.threshold is None else float(options.threshold)
-    return greedy.Search(source, target, task.seeds.rejected, alpha, threshold, int(options.hub_limit))
+    return greedy.Search(source, target, task.seeds.rejected, task.selected, alpha, threshold, int(options.hub_limit))
 
 
 def _static_candidates(naming: Naming, score: static.StaticScore, limit: int) -> Ints:

@@ -5,16 +5,29 @@ import os
 import secrets
 import shutil
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from linkforge.errors import OutputError
+
+_drafts: set[Path] = set()
 
 
 def check_writable(path: Path) -> None:
     """Fail now, and not after the work is done."""
     with _draft(path):
         pass
+
+
+def format_suffix(path: Path) -> str:
+    """The extension that names the format, under any `.gz`."""
+    return Path(path.name.lower().removesuffix(".gz")).suffix
+
+
+def discard_drafts() -> None:
+    """For a process that is about to end without unwinding."""
+    for draft in list(_drafts):
+        draft.unlink(missing_ok=True)
 
 
 def real_path(path: Path) -> Path:
@@ -47,11 +60,15 @@ def _draft(path: Path) -> Iterator[Path]:
         if not path.parent.is_dir():
             raise OutputError(f"{path}: there is no folder {path.parent}. Make it first.")
         draft = real_path(path).with_name(f".linkforge-{secrets.token_hex(6)}.part")
-        draft.touch(exist_ok=False)
+    _drafts.add(draft)
     try:
+        with _explained(path):
+            draft.touch(exist_ok=False)
         yield draft
     finally:
-        draft.unlink(missing_ok=True)
+        with suppress(OSError):
+            draft.unlink()
+        _drafts.remove(draft)
 
 
 def _fill(draft: Path, blocks: Iterable[bytes], *, compress: bool) -> None:

@@ -1,15 +1,39 @@
-"""A comparison, as an object for a program and as a table for a person."""
-
 from collections.abc import Iterator
 from itertools import combinations
 from typing import Any
 
-from linkforge.cli.summary import scores_object
+from linkforge import api, output
+from linkforge.cli.request import Request, check_suffix
+from linkforge.cli.summary import scores_object, warnings, wrote_line
+from linkforge.cli.terminal import emit_json, emit_lines, progress_bar, say, warn
 from linkforge.comparison import Comparison
-from linkforge.linkset import Linkset
+from linkforge.linkset import Linkset, contents_of
+from linkforge.options import BOTH_SIDES
+from linkforge.pairs import Pairs
 
 
-def report(comparison: Comparison, reference: Linkset | None, *, partial: bool) -> dict[str, Any]:
+def run(given: dict[str, Any]) -> None:
+    request = Request(given, BOTH_SIDES)
+    source, target = request.side("source"), request.side("target")
+    agreed, disputed = request.paths("agreed"), request.paths("disputed")
+    check_suffix(disputed, [".tsv"], "only a table holds each method's score")
+    request.check_outputs(agreed, disputed)
+    reference, methods = request.reference(), request["methods"] or ["sigma", "paris"]
+    with progress_bar(request.is_quiet) as progress:
+        comparison = api.compare(source, target, methods, progress=progress, **request.keywords)
+    output.replace(contents_of(comparison.agreed, agreed) | contents_of(comparison.disputed, disputed))
+    first = comparison.links[methods[0]]
+    warn(*warnings(first, first.evaluate(reference) if reference else None))
+    report = _report(comparison, reference, partial=request.is_partial)
+    if request.is_json:
+        emit_json(report)
+    else:
+        emit_lines(_lines(report))
+    if not request.is_quiet and (agreed or disputed):
+        say(wrote_line([*agreed, *disputed]))
+
+
+def _report(comparison: Comparison, reference: Pairs | None, *, partial: bool) -> dict[str, Any]:
     def figures(links: Linkset) -> dict[str, Any]:
         return {"links": len(links), **(scores_object(links.evaluate(reference, partial=partial)) if reference else {})}
 
@@ -26,7 +50,7 @@ def report(comparison: Comparison, reference: Linkset | None, *, partial: bool) 
     }
 
 
-def lines(report: dict[str, Any]) -> Iterator[str]:
+def _lines(report: dict[str, Any]) -> Iterator[str]:
     scores = [key for key in ("precision", "recall", "f1") if key in report["agreed"]]
     yield f"{'':<12}" + "".join(f"{title.capitalize():>11}" for title in ("links", "seconds", *scores))
     for name, row in {**report["methods"], "agreed": report["agreed"], "disputed": report["disputed"]}.items():

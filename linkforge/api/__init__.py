@@ -1,0 +1,29 @@
+"""The public functions: the only place that joins the stages."""
+
+from linkforge.api.files import evaluate, read_links, write_schema
+from linkforge.api.linking import compare, learn_schema, link
+from linkforge.api.profiling import profile
+from linkforge.assess.profiles import Profile
+from linkforge.assess.scores import Scores
+from linkforge.comparison import Comparison
+from linkforge.kb.model import Entity
+from linkforge.linkset import Link, Linkset
+from linkforge.schema.model import Correspondence, Schema
+
+__all__ = [
+    "Comparison",
+    "Correspondence",
+    "Entity",
+    "Link",
+    "Linkset",
+    "Profile",
+    "Schema",
+    "Scores",
+    "compare",
+    "evaluate",
+    "learn_schema",
+    "link",
+    "profile",
+    "read_links",
+    "write_schema",
+]

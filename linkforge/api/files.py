@@ -1,0 +1,41 @@
+"""Links and schemas in files, with no data to read."""
+
+from dataclasses import replace
+from typing import Any
+
+from linkforge import output
+from linkforge.api import settings
+from linkforge.assess.scores import Scores
+from linkforge.errors import UsageError
+from linkforge.links import schema_file
+from linkforge.linkset import Linkset, path_of
+from linkforge.options import Group, Options
+from linkforge.pairs import FilePath, Links, Pairs
+from linkforge.schema.model import Schema
+
+
+def read_links(path: FilePath, **options: Any) -> Linkset:
+    """The links in a file of any format that linkforge writes, or in a table."""
+    return linkset_of(path, "links", settings.options_of(options, [Group.TEXT]))
+
+
+def evaluate(links: Links, reference: Links, *, partial: bool = False, **options: Any) -> Scores:
+    """Score links against a reference. Each is a file, a `Linkset`, or pairs of IRIs."""
+    chosen = settings.options_of(options, [Group.TEXT])
+    found = linkset_of(links, "links", chosen)
+    scores = found.evaluate(Pairs.of(reference, "reference", chosen), partial=partial)
+    return scores if found is links else replace(scores, warnings=found.warnings + scores.warnings)
+
+
+def write_schema(schema: Schema, path: FilePath) -> None:
+    """Save a schema as an Alignment file, to edit and pass back as `schema`."""
+    if not isinstance(schema, Schema):
+        raise UsageError(f"schema must be a linkforge.Schema, not {schema!r:.60}.")
+    output.replace({path_of(path): schema_file.write(schema)})
+
+
+def linkset_of(links: Links, role: str, options: Options) -> Linkset:
+    if isinstance(links, Linkset):
+        return links
+    pairs = Pairs.of(links, role, options)
+    return Linkset(pairs.accepted().in_full().drop("accepted"), warnings=pairs.warnings)

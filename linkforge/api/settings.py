@@ -1,0 +1,21 @@
+"""The options of a call: its keywords, over those of any config file."""
+
+import os
+from collections.abc import Collection, Mapping
+from typing import Any
+
+from linkforge import config
+from linkforge.errors import UsageError
+from linkforge.options import RULES, Group, Options, names_in
+
+
+def options_of(given: Mapping[str, Any], groups: Collection[Group]) -> Options:
+    """A keyword that the function has no use for is a mistake. In a config it is not, since that serves them all."""
+    keywords = {name: value for name, value in given.items() if value is not None}
+    path, taken = keywords.pop("config", None), names_in(groups)
+    if not (path is None or isinstance(path, str | os.PathLike)):
+        raise UsageError(f"config must be the path of a TOML file, not {path!r:.60}.")
+    for name in keywords.keys() & RULES.keys() - set(taken):
+        raise UsageError(f"{name} means nothing here. Leave it out.")
+    saved = {name: value for name, value in (config.read(path) if path else {}).items() if name in taken}
+    return Options.of(**config.overridden(saved, keywords))

@@ -1,0 +1,17 @@
+from typing import Any
+
+from linkforge import api
+from linkforge.cli import summary
+from linkforge.cli.request import Request
+from linkforge.cli.terminal import emit_json, emit_lines, warn
+from linkforge.options import Group
+
+
+def run(given: dict[str, Any]) -> None:
+    request = Request(given, [Group.TEXT])
+    scores = api.evaluate(request["links"], request["reference"], partial=request.is_partial, **request.keywords)
+    warn(*scores.warnings)
+    if request.is_json:
+        emit_json(summary.scores_object(scores) | {"warnings": scores.warnings})
+    else:
+        emit_lines([summary.scores_line(scores)])

@@ -1,0 +1,41 @@
+import time
+from typing import Any
+
+from linkforge import api, config, output
+from linkforge.cli import summary
+from linkforge.cli.commands.schema import check_schema_names
+from linkforge.cli.request import Request, check_suffix
+from linkforge.cli.terminal import emit, emit_json, progress_bar, say, warn
+from linkforge.links import rdf, schema_file, table
+from linkforge.linkset import contents_of, run_of
+from linkforge.options import EVERY_GROUP
+
+
+def run(given: dict[str, Any]) -> None:
+    started, request = time.perf_counter(), Request(given, EVERY_GROUP)
+    source, target = request.side("source"), request.side("target")
+    outputs, schemas, configs = map(request.paths, ("output", "write_schema", "write_config"))
+    check_schema_names(schemas)
+    check_suffix(configs, [".toml"], "a config is a TOML file")
+    request.check_outputs(outputs, [*schemas, *configs])
+    reference = request.reference()
+    with progress_bar(request.is_quiet) as progress:
+        links = api.link(source, target, progress=progress, **request.keywords)
+        scores = links.evaluate(reference, partial=request.is_partial) if reference else None
+        if progress:
+            progress("Writing", 0, None)
+        output.replace(
+            contents_of(links, outputs)
+            | {path: schema_file.write(run_of(links).schema) for path in schemas}
+            | {path: config.write(request.settings, path) for path in configs}
+        )
+    seconds = time.perf_counter() - started
+    warn(*summary.warnings(links, scores))
+    if request.is_json:
+        emit_json(summary.run_object(links, outputs, scores, seconds))
+    elif not outputs:
+        emit(rdf.write_ntriples(links.to_polars(), table.Header()))
+    if not request.is_quiet:
+        say(*summary.run_lines(links, scores, seconds))
+        if outputs or not request.is_json:
+            say(summary.wrote_line(outputs))

@@ -1,0 +1,63 @@
+"""What a command was asked for, by its arguments and by any config file."""
+
+from collections.abc import Collection, Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from linkforge import config, output
+from linkforge.errors import OutputError, UsageError
+from linkforge.links import formats
+from linkforge.options import Group, Options, names_in
+from linkforge.pairs import Pairs
+from linkforge.read import locations
+
+
+class Request:
+    def __init__(self, given: dict[str, Any], groups: Collection[Group]) -> None:
+        self._config = given.pop("config", None)
+        self.settings = config.overridden(config.read(self._config) if self._config else {}, given)
+        for side in ("source", "target"):
+            names = self.settings.get(side, ())
+            self.settings[side] = [*([names] if isinstance(names, str) else names), *given.get(f"add_{side}", ())]
+        self.keywords = {name: self.settings[name] for name in names_in(groups) if name in self.settings}
+        """The options to pass to the API."""
+        self.options = Options.of(**self.keywords)
+        self.is_quiet, self.is_json, self.is_partial = (bool(self[name]) for name in ("quiet", "json", "partial"))
+
+    def __getitem__(self, name: str) -> Any:
+        return self.settings.get(name)
+
+    def side(self, side: str) -> list[str]:
+        if not self[side]:
+            raise UsageError(f"{side.upper()} is missing. Name it, or give a --config that has `{side}`.")
+        return list(self[side])
+
+    def paths(self, name: str) -> list[Path]:
+        given = self[name] or ()
+        return list(map(Path, [given] if isinstance(given, str) else given))
+
+    def reference(self) -> Pairs | None:
+        if self.is_partial and not self["reference"]:
+            raise UsageError("--partial says how to use a --reference. Give one, or leave it out.")
+        return Pairs.of(self["reference"], "reference", self.options).required() if self["reference"] else None
+
+    def check_outputs(self, links: Sequence[Path] = (), others: Iterable[Path] = ()) -> None:
+        """Fail now, and not after the work is done."""
+        for path in links:
+            formats.writer_for(path)
+        names = [*self["source"], *self["target"], *map(self.__getitem__, ("reference", "seeds", "schema"))]
+        inputs = [place for name in filter(None, [*names, self._config]) for place in locations.locate(name)]
+        taken = {output.real_path(place.path) for place in inputs if place.path}
+        for path in [*dict.fromkeys(links), *others]:
+            output.check_writable(path)
+            if output.real_path(path) in taken:
+                raise OutputError(
+                    f"{path}: is also an input or another output of this run. Choose another file to write."
+                )
+            taken.add(output.real_path(path))
+
+
+def check_suffix(paths: Iterable[Path], suffixes: Sequence[str], reason: str) -> None:
+    for path in paths:
+        if output.format_suffix(path) not in suffixes:
+            raise UsageError(f"{path}: {reason}, so the name must end in {' or '.join(suffixes)}.")

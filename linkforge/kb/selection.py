@@ -1,0 +1,56 @@
+"""A part of a dataset: some entities, and the neighbours that give evidence about them."""
+
+from collections.abc import Iterable
+
+from linkforge.arrays import Bools, Ints, marks
+from linkforge.kb.encoding import Encoded
+from linkforge.vocabulary import TYPE
+
+
+def classes_of(encoded: Encoded) -> list[str]:
+    return [iri for iri in encoded.named(_typings(encoded)[2]) if not iri.startswith("_:")]
+
+
+def predicates_of(encoded: Encoded) -> list[str]:
+    return encoded.named(encoded.edges[1], encoded.values[1])
+
+
+def instances(encoded: Encoded, classes: Iterable[str]) -> Bools:
+    subjects, _, objects = _typings(encoded)
+    return marks(len(encoded.nodes), subjects[encoded.among(classes)[objects]])
+
+
+def without(encoded: Encoded, predicates: Iterable[str]) -> Encoded:
+    return _where(encoded, 1, ~encoded.among(predicates))
+
+
+def around(encoded: Encoded, selected: Bools, depth: int) -> Encoded:
+    """What is said of the selected nodes, of their neighbours up to `depth` steps away, and of their blank nodes.
+
+    Only the first step goes both ways. Back from a neighbour, such as a country, lies most of the dataset.
+    """
+    subjects, _, objects = encoded.edges[:, ~encoded.among([TYPE])[encoded.edges[1]]]
+    to_blank = encoded.nodes.str.starts_with("_:").to_numpy()[objects]
+    owners, blanks = subjects[to_blank], objects[to_blank]
+    reached = _with_blank_nodes(selected, owners, blanks)
+    for step in range(depth):
+        incoming = subjects[selected[objects]] if step == 0 else subjects[:0]
+        further = marks(len(selected), objects[reached[subjects]], incoming)
+        reached = _with_blank_nodes(reached | further, owners, blanks)
+    return _where(encoded, 0, reached)
+
+
+def _with_blank_nodes(reached: Bools, owners: Ints, blanks: Ints) -> Bools:
+    reached = reached.copy()
+    while len(new := blanks[reached[owners] & ~reached[blanks]]):
+        reached[new] = True
+    return reached
+
+
+def _typings(encoded: Encoded) -> Ints:
+    return encoded.edges[:, encoded.among([TYPE])[encoded.edges[1]]]
+
+
+def _where(encoded: Encoded, row: int, kept: Bools) -> Encoded:
+    edges, values = encoded.edges, encoded.values
+    return encoded._replace(edges=edges[:, kept[edges[row]]], values=values[:, kept[values[row]]])

@@ -1,0 +1,173 @@
+"""Links from a table, as a person typed it or a spreadsheet saved it."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import islice
+from typing import NamedTuple
+
+import polars as pl
+
+from linkforge.errors import InputError
+from linkforge.links import table
+from linkforge.read import curies
+from linkforge.read.reading import Reading
+from linkforge.read.streams import Document
+from linkforge.vocabulary import DIFFERENT_FROM, IDENTITY_PREDICATES
+
+SUFFIXES = (".tsv", ".csv", ".tab")
+
+_DELIMITERS = ("\t", ";", ",", "|", " ")
+_SAMPLED_ROWS = 200
+_DECLARATION = re.compile(
+    r"""(?im)^(?:"?@?prefix\s+([\w.-]*):\s*<([^>\s]+)>.*|\#\s{2,}["']?([\w.-]+)["']?:\s+["']?(\w+:[^\s"']+).*)"""
+)
+"""A prefix as Turtle and SPARQL declare it, or as the `curie_map` of SSSOM does."""
+_NO_PAIR = "has no pair of IRIs. Give a source IRI and a target IRI, with a tab, a comma or a semicolon between."
+_ROLES = {
+    "source": r"(?:source|subject|left|from)(?:id|iri|uri|url|entity)?|(?:entity|iri|uri|url|id)1",
+    "target": r"(?:target|object|right|to)(?:id|iri|uri|url|entity)?|(?:entity|iri|uri|url|id)2",
+    "predicate": r"predicate(?:id)?",
+    "negation": r"predicatemodifier",
+    "verdict": r"confidence|score|measure|similarity|probability|verdict|decision|relation|correct|(?:is)?match",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class _Row:
+    line: int
+    cells: list[str]
+
+    def __getitem__(self, column: int | None) -> str:
+        return self.cells[column] if column is not None and column < len(self.cells) else ""
+
+    @property
+    def iri_columns(self) -> list[int]:
+        return [column for column, cell in enumerate(self.cells) if table.is_iri(cell)]
+
+
+class _Layout(NamedTuple):
+    """Which columns say what."""
+
+    source: int
+    target: int
+    verdicts: Sequence[int]
+    predicate: int | None
+    negation: int | None
+
+
+def is_table(head: bytes) -> bool:
+    """Whether it starts, after any prefixes, with just two IRIs and perhaps a number, as no RDF does."""
+    start, iri = rb"(?i)\s*(?:@?prefix\s[^\r\n]*\s+)*", rb"(?:<[^\s>]+>|\w*:[^\s>]+)"
+    return re.match(start + iri + rb"[\t,;]" + iri + rb"(?:[\t,;][\d.]+)?(?:[\r\n]|$)", head) is not None
+
+
+def statements(document: Document, reading: Reading) -> pl.DataFrame:
+    text = b"".join(document.blocks).decode().replace("\r\n", "\n").replace("\r", "\n")
+    for found in _DECLARATION.finditer(text[: 1 << 20]):
+        reading.prefixes[found[1] or found[3] or ""] = found[2] or found[4]
+    text = re.sub(r"(?im)^(?:[ \t]*#|\"?@?prefix\s).*", "", text) if re.search(r"(?im)^[ \t\"]*[#@p]", text) else text
+    delimiter = max(_DELIMITERS, key=lambda delimiter: _fit(text[: 1 << 20], delimiter))
+    return table.stated(_statements(list(_rows(text, delimiter, document.name)), document.name, reading))
+
+
+def _fit(text: str, delimiter: str) -> int:
+    """How many of the first rows have two IRIs, if cut at the delimiter. IRIs may hold commas and semicolons too."""
+    count = 0
+    with suppress(InputError):
+        for row in islice(_rows(text, delimiter, ""), _SAMPLED_ROWS):
+            count += len(row.iri_columns) >= 2
+    return count
+
+
+def _rows(text: str, delimiter: str, name: str) -> Iterator[_Row]:
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+    line = 1
+    try:
+        for cells in reader:
+            # A quote that is never closed takes in the rows after it.
+            if reader.line_num > line and any(re.search(r"[\r\n]\W*\w+://[^\r\n]*\w://", cell) for cell in cells):
+                raise csv.Error("a quote is never closed")
+            if any(map(str.strip, cells)):
+                yield _Row(line, cells)
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"{name}, line {line}: {error}. Check the quotes there.") from None
+
+
+def _statements(rows: list[_Row], name: str, reading: Reading) -> Iterator[table.Statement]:
+    start = next((number for number, row in enumerate(rows) if _is_data(row)), len(rows))
+    header = rows[start - 1] if start and sum(bool(cell.strip()) for cell in rows[start - 1].cells) > 1 else None
+    if start == len(rows):
+        if rows and not (header and _roles(header)):
+            raise InputError(f"{name}, line {rows[-1].line}: {_NO_PAIR}")
+        return
+    body = [row for row in rows[start:] if header is None or row.cells != header.cells]
+    layout = _layout(header, body, name)
+    for row in body:
+        place = f"{name}, line {row.line}"
+        if header and any(map(str.strip, row.cells[len(header.cells) :])):
+            raise InputError(f"{place}: has more cells than the header. Put quotes around an IRI with a comma.")
+        if statement := _statement(row, layout, place, reading):
+            yield statement
+
+
+def _is_data(row: _Row) -> bool:
+    """Rows before the first such are titles and headers. One whole IRI is enough, so that a bad row is not lost."""
+    columns = row.iri_columns
+    return len(columns) >= 2 or any("://" in row[column] for column in columns)
+
+
+def _roles(header: _Row) -> dict[str, list[int]]:
+    names = [re.sub(r"[\W_]", "", cell.lower()) for cell in header.cells]
+    found = {role: [n for n, name in enumerate(names) if re.fullmatch(form, name)] for role, form in _ROLES.items()}
+    return {role: columns for role, columns in found.items() if columns}
+
+
+def _layout(header: _Row | None, body: list[_Row], name: str) -> _Layout:
+    """By the header where it is known, and otherwise by where the IRIs are."""
+    roles, first = _roles(header) if header else {}, body[0]
+    columns = first.iri_columns
+    named = [next((n for n in roles.get(end, ()) if n in columns), None) for end in ("source", "target")]
+    predicate = next(iter(roles.get("predicate", ())), None)
+    if (
+        predicate is None
+        and len(columns) > 2
+        and re.search(r"(?i)(?:sameAs|Match|differentFrom)>?\s*$", first[columns[1]])
+    ):
+        predicate = columns[1]
+    others = iter([n for n in columns if n != predicate and n not in named])
+    source, target = (next(others, None) if column is None else column for column in named)
+    if source is None or target is None:
+        for cell in filter(str.strip, first.cells[:2]):
+            table.parse_iri(cell, f"{name}, line {first.line}")
+        raise InputError(f"{name}, line {first.line}: {_NO_PAIR}")
+    verdicts, after = [n for n in roles.get("verdict", ()) if n != predicate], max(source, target) + 1
+    if after not in verdicts and _judges([row[after].strip() for row in body], is_headed=header is not None):
+        verdicts.append(after)
+    return _Layout(source, target, verdicts, predicate, next(iter(roles.get("negation", ())), None))
+
+
+def _judges(cells: list[str], *, is_headed: bool) -> bool:
+    """Whether the column after the IRIs is a confidence or a verdict. With no header to say otherwise, it must be."""
+    values = set(cells) - {"", "."}
+    is_confidence = all(re.fullmatch(r"0?[.,]\d+|[01](?:[.,]0*)?|[\d.,]+ ?%", value) for value in values)
+    return bool(values) and (not is_headed or is_confidence or any(map(table.is_verdict, values)))
+
+
+def _statement(row: _Row, layout: _Layout, place: str, reading: Reading) -> table.Statement | None:
+    if not (row[layout.source].strip() and row[layout.target].strip()):
+        raise InputError(f"{place}: {_NO_PAIR}")
+    ends = table.parse_iri(row[layout.source], place), table.parse_iri(row[layout.target], place)
+    verdicts = [table.parse_verdict(row[column], place) for column in layout.verdicts]
+    confidence, accepted = min(verdicts, default=(1.0, True))
+    if row[layout.predicate].strip():
+        predicate = curies.expand(row[layout.predicate], curies.WELL_KNOWN | reading.prefixes)
+        if predicate not in (*IDENTITY_PREDICATES, DIFFERENT_FROM):
+            reading.remark(place, "the predicate says neither same nor different, so the row is ignored")
+            return None
+        accepted &= predicate != DIFFERENT_FROM
+    return *ends, confidence, accepted and row[layout.negation].strip().lower() != "not"

@@ -1,0 +1,36 @@
+"""The sizes past which a file is refused, so that a damaged or hostile one cannot exhaust the machine."""
+
+from linkforge.errors import InputError
+
+TERM_BYTES = 16_000_000
+"""Of a literal, or of a line in a line-based file. Oxigraph's parsers hold a token of up to 16 MiB."""
+NAME_BYTES = 1_000_000
+"""Of a prefixed name or a number, which Oxigraph scans again from its start as it grows."""
+NESTING = 2000
+"""Oxigraph frees nested triple terms by recursion, and overflows the stack at several times this."""
+JSON_NESTING = 100
+"""Oxigraph holds a copy of a JSON object for each object around it."""
+ENTITY_BYTES = 1_000_000
+"""Of one XML entity, expanded."""
+ENTITY_GROWTH = 20
+"""How many times larger entities may make a file, beyond one `TERM_BYTES`. Namespaces make it up to 5."""
+WRAPPINGS = 4
+"""Compression inside archives inside compression. A zip file can be made to hold itself."""
+
+
+def too_long(place: str, what: str) -> InputError:
+    return InputError(
+        f"{place}: {what} is longer than the limit of {TERM_BYTES // 10**6} MB. "
+        "Check for a missing quote or line end, or remove it."
+    )
+
+
+def too_deep(place: str, limit: int) -> InputError:
+    return InputError(f"{place}: the nesting is deeper than the limit of {limit:,}. Save the data as N-Triples.")
+
+
+def too_expansive(place: str) -> InputError:
+    return InputError(
+        f"{place}: the XML entities expand past the limit of {ENTITY_BYTES // 10**6} MB each, "
+        f"or {ENTITY_GROWTH} times the file's size. Write them out, or remove them."
+    )

@@ -1,0 +1,173 @@
+"""The line-based syntaxes, in which a bad line costs that line alone.
+
+A line is tried in the usual spelling, then by Oxigraph as the specification has it, then leniently. Oxigraph's
+parser is never resumed after an error, since it would join the pieces of different lines.
+"""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import partial
+
+import polars as pl
+import pyoxigraph as ox
+
+from linkforge.errors import InputError
+from linkforge.read import decoding, iris, limits, ntriples, triples
+from linkforge.read.reading import KEPT_FAULTS, Fault, Reading
+from linkforge.read.streams import Document
+from linkforge.work import Work
+
+_GROUP = 512
+"""Unusual lines that Oxigraph is given at once. If one is bad, each is tried by itself."""
+_HOPELESS = 50_000
+"""So many bad lines, with hardly a good one, show that the rest is not worth reading."""
+_RUNAWAY = re.compile(r"[ \t^]<")
+_MENDED = "an IRI or a literal is not valid", "but its meaning is clear, so it was read"
+_CUT_OFF = "the file ends in the middle of a statement, so it may be cut off"
+
+
+@dataclass
+class Parsed:
+    """What one chunk of whole lines holds. Its lines are numbered from 0."""
+
+    lines: int = 0
+    batches: list[pl.DataFrame] = field(default_factory=list)
+    bad: int = 0
+    faults: dict[int, str] = field(default_factory=dict)
+    """The causes of the first bad lines."""
+    mended: list[int] = field(default_factory=list)
+    guessed: list[int] = field(default_factory=list)
+    too_deep: int | None = None
+
+
+def read(document: Document, syntax: ox.RdfFormat, reading: Reading, work: Work) -> Iterator[pl.DataFrame]:
+    graphs, first_line, good, bad, example = syntax == ox.RdfFormat.N_QUADS, 1, 0, 0, None
+    parse = partial(parse_chunk, graphs=graphs, base=document.iri, strict=reading.strict)
+    for parsed in work.map(parse, _chunks(document.blocks)):
+        if parsed is None:
+            raise limits.too_long(f"{document.name}, line {first_line}", "the line")
+        faults = _record(parsed, document.name, first_line, syntax, reading)
+        batch = pl.concat(parsed.batches)
+        first_line, good, bad = first_line + parsed.lines, good + len(batch), bad + parsed.bad
+        example = example or next(iter(faults), None)
+        if bad > _HOPELESS and bad > 10 * good:
+            break
+        yield batch
+    if bad > good:
+        advice = "Check that it is the right file, and that its name gives its syntax."
+        raise InputError(f"{example}. Most lines are not valid {syntax.name} ({bad:,} of {good + bad:,}). {advice}")
+
+
+def parse_chunk(data: bytes | None, *, graphs: bool, base: str, strict: bool) -> Parsed | None:
+    """None stands for a line that is too long, and is passed on."""
+    if data is None:
+        return None
+    parsed = Parsed()
+    lines = _decoded_lines(data if b"\n" in data else data.replace(b"\r", b"\n"), parsed)
+    usual, rows = ntriples.take_usual(lines, graphs=graphs)
+    parsed.lines, parsed.batches = len(lines), [usual]
+    others = pl.DataFrame({"row": rows, "line": lines.gather(rows)})
+    others = others.filter(~pl.col("line").str.contains(r"^[ \t\r]*(?:#[^\r]*)?$"))
+    if len(others):
+        _parse_unusual(others, ox.RdfFormat.N_QUADS if graphs else ox.RdfFormat.N_TRIPLES, base, strict, parsed)
+    if parsed.lines - 1 in parsed.faults and not data.endswith((b"\n", b"\r", b".")):
+        parsed.faults[parsed.lines - 1] = _CUT_OFF
+    return parsed
+
+
+def _record(parsed: Parsed, name: str, first_line: int, syntax: ox.RdfFormat, reading: Reading) -> list[Fault]:
+    if parsed.too_deep is not None:
+        raise limits.too_deep(f"{name}, line {first_line + parsed.too_deep}", limits.NESTING)
+    faults = [Fault(name, first_line + row, cause) for row, cause in sorted(parsed.faults.items())]
+    if faults and reading.strict:
+        reading.forgive(f"{name}, line {faults[0].line}", f"not valid {syntax.name}: {faults[0].cause}")
+    for rows, (fault, mending) in ((parsed.guessed, (decoding.NOT_UTF8, decoding.GUESSED)), (parsed.mended, _MENDED)):
+        if rows:
+            reading.forgive(f"{name}, line {first_line + rows[0]}", fault, mending, len(rows))
+    reading.skip(faults, parsed.bad)
+    return faults
+
+
+def _decoded_lines(data: bytes, parsed: Parsed) -> pl.Series:
+    if data.isascii() or not decoding.has_stray_bytes(text := data.decode(errors="surrogateescape")):
+        return ntriples.lines_of(data)
+    lines = text.removesuffix("\n").split("\n")
+    for row, line in enumerate(lines):
+        if decoding.has_stray_bytes(line):
+            lines[row] = decoding.as_western(line) or ""
+            if lines[row]:
+                parsed.guessed.append(row)
+            else:
+                _fail(parsed, row, f"{decoding.NOT_UTF8} (--encoding names a code page)")
+    return pl.Series(lines).str.strip_suffix("\r")
+
+
+def _parse_unusual(others: pl.DataFrame, syntax: ox.RdfFormat, base: str, strict: bool, parsed: Parsed) -> None:
+    line = pl.col("line")
+    if len(deep := others.filter(line.str.count_matches("<<(", literal=True) > limits.NESTING)):
+        parsed.too_deep = deep["row"][0]
+        return
+    if not strict:  # Files that were joined end to end have byte-order marks inside.
+        others = others.with_columns(line.str.strip_prefix("\ufeff"))
+    is_statement = line.str.contains(r"^[ \t\r]*(?:[<_#]|$)")
+    junk = others.filter(~is_statement)["row"]
+    parsed.faults.update(dict.fromkeys(junk[:KEPT_FAULTS], "it does not start with an IRI or a blank node"))
+    parsed.bad += len(junk)
+    quads: list[ox.Quad] = []
+    for group in others.filter(is_statement).iter_slices(_GROUP):
+        try:
+            quads += list(ox.parse(group["line"].str.join("\n").item(), syntax))
+        except SyntaxError:
+            for row, text in group.iter_rows():
+                quads += _parse_line(row, text, syntax, None if strict else base, parsed)
+    parsed.batches += ntriples.batches(quads)
+
+
+def _parse_line(row: int, line: str, syntax: ox.RdfFormat, base: str | None, parsed: Parsed) -> list[ox.Quad]:
+    """With a `base`, what can be mended is."""
+    try:
+        return list(ox.parse(line, syntax))
+    except SyntaxError as error:
+        cause = triples.cause_of(error).replace("end of file", "end of line")
+    if base is None or (quads := _leniently(line, syntax, base)) is None:
+        _fail(parsed, row, cause)
+        return []
+    parsed.mended.append(row)
+    return quads
+
+
+def _leniently(line: str, syntax: ox.RdfFormat, base: str) -> list[ox.Quad] | None:
+    try:
+        quads = list(ox.parse(line, syntax, lenient=True))
+        terms = [term.datatype if isinstance(term, ox.Literal) else term for quad in quads for term in quad]
+        found = [term.value for term in terms if isinstance(term, ox.NamedNode)]
+        if any(map(_RUNAWAY.search, found)):
+            return None
+        if all(map(iris.is_absolute, found)):
+            return quads
+        return list(ox.parse(line, ox.RdfFormat.TURTLE, base_iri=base, lenient=True))
+    except SyntaxError:
+        return None
+
+
+def _fail(parsed: Parsed, row: int, cause: str) -> None:
+    parsed.bad += 1
+    if len(parsed.faults) < KEPT_FAULTS or row == parsed.lines - 1:
+        parsed.faults[row] = cause
+
+
+def _chunks(blocks: Iterable[bytes]) -> Iterator[bytes | None]:
+    """Whole lines, and last a None if one is too long."""
+    held = b""
+    for block in blocks:
+        ending = b"\n" if b"\n" in block else b"\r"
+        first, end = block.find(ending), block.rfind(ending, 0, len(block) - (ending == b"\r")) + 1
+        if len(held) + (first if end else len(block)) > limits.TERM_BYTES:
+            yield None
+            return
+        if end:
+            yield b"".join([held, memoryview(block)[:end]])
+        held = block[end:] if end else held + block
+    if held:
+        yield held

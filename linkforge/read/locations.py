@@ -1,0 +1,145 @@
+"""The documents that a name stands for: a file, a folder, a glob, standard input or a dump's URL."""
+
+import glob
+import hashlib
+import os
+import stat
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, nullcontext
+from pathlib import Path
+from typing import IO, NamedTuple
+
+from linkforge.errors import InputError, suggestion
+from linkforge.read import packing, streams, web
+from linkforge.read.reading import Reading
+from linkforge.read.streams import Document
+
+STANDARD_INPUT = "-"
+
+Report = Callable[[str, int, int | None], None]
+
+
+class Location(NamedTuple):
+    """A document that is known to exist, as far as that can be known without reading it."""
+
+    name: str
+    iri: str
+    path: Path | None = None
+    is_named: bool = True
+
+    def document(self, reading: Reading, report: Report | None = None) -> Document:
+        if self.path is None and self.name != STANDARD_INPUT:
+            iri, size, blocks = web.download(self.iri)
+            return Document(self.name, iri, self._watched(blocks, size, reading, report))
+        ordinary = self.path if self.path and self.path.is_file() else None
+        blocks = self._watched(self._blocks(), ordinary.stat().st_size if ordinary else None, reading, report)
+        return Document(self.shown, self.iri, blocks, self.is_named, ordinary)
+
+    @property
+    def shown(self) -> str:
+        return "standard input" if self.name == STANDARD_INPUT else self.name
+
+    def _blocks(self) -> Iterator[bytes]:
+        try:
+            opened: AbstractContextManager[IO[bytes]] = self.path.open("rb") if self.path else _standard_input()
+            with opened as file:
+                yield from streams.blocks_of(file)
+        except OSError as error:
+            raise _unreadable(self.shown, error) from None
+
+    def _watched(
+        self, blocks: Iterator[bytes], size: int | None, reading: Reading, report: Report | None
+    ) -> Iterator[bytes]:
+        checksum, done = hashlib.sha256(), 0
+        for block in blocks:
+            checksum.update(block)
+            done += len(block)
+            if report:
+                report(f"Reading {self.shown.rstrip('/').rpartition('/')[2]}", done, size)
+            yield block
+        reading.checksums[self.iri] = checksum.hexdigest()
+
+
+def locate(name: str | os.PathLike[str]) -> list[Location]:
+    """Fails now, and not after minutes of reading another source."""
+    if isinstance(name, str) and name == STANDARD_INPUT:
+        return [Location(name, f"{Path.cwd().as_uri().rstrip('/')}/standard-input")]
+    if isinstance(name, str) and web.is_url(name):
+        return [Location(web.shown(name), name)]
+    path = local_path(name)
+    if not os.path.lexists(path) and any(sign in str(path) for sign in "*?["):
+        matches = sorted(map(Path, glob.glob(str(path), recursive=True)))  # noqa: PTH207  Path.glob cannot be absolute.
+        return _found([file for match in matches for file in _files_in(match)], f"{path}: matches no file.")
+    if stat.S_ISDIR(_mode(path)):
+        return _found(list(_files_in(path)), f"{path}: is an empty folder.")
+    return [Location(str(path) if str(path) != STANDARD_INPUT else "./-", file_iri(path), path)]
+
+
+def locate_one(name: str | os.PathLike[str]) -> Location:
+    found = locate(name)[0]
+    if not found.is_named:
+        raise InputError(f"{name}: is a folder or a pattern. Name one file.")
+    return found
+
+
+def is_local(name: str | os.PathLike[str]) -> bool:
+    return not (isinstance(name, str) and (name == STANDARD_INPUT or web.is_url(name)))
+
+
+def shown(name: str | os.PathLike[str]) -> str:
+    """With no password in it."""
+    return web.shown(name) if isinstance(name, str) and web.is_url(name) else os.fspath(name)
+
+
+def local_path(name: str | os.PathLike[str]) -> Path:
+    """A path, perhaps given as a `file:` URL, or with a `~` that no shell has seen."""
+    text = os.fspath(name)
+    if not text or "\0" in text:
+        raise InputError(f"{text!r} is not the name of a file. Check the path.")
+    if text.startswith("file:/"):
+        return web.file_path(text)
+    return Path(text if os.path.lexists(text) else os.path.expanduser(text))  # noqa: PTH111  Path's can raise.
+
+
+def file_iri(path: Path) -> str:
+    return Path(os.path.abspath(path)).as_uri()  # noqa: PTH100  It drops `..` and keeps symbolic links.
+
+
+def _found(files: list[Path], otherwise: str) -> list[Location]:
+    if not files:
+        raise InputError(f"{otherwise} Check the path.")
+    return [Location(str(file), file_iri(file), file, is_named=False) for file in dict.fromkeys(files)]
+
+
+def _files_in(path: Path, above: frozenset[Path] = frozenset()) -> Iterator[Path]:
+    mode = _mode(path)
+    if stat.S_ISREG(mode):
+        yield path
+    elif stat.S_ISDIR(mode) and (real := path.resolve()) not in above:
+        try:
+            entries = sorted(entry for entry in path.iterdir() if not packing.is_hidden(entry.name))
+        except OSError as error:
+            raise _unreadable(str(path), error) from None
+        for entry in entries:
+            yield from _files_in(entry, above | {real})
+
+
+def _mode(path: Path) -> int:
+    try:
+        return path.stat().st_mode
+    except FileNotFoundError:
+        neighbours = [other.name for other in path.parent.glob("*") if other.name != path.name]
+        raise InputError(f"{path}: no such file.{suggestion(path.name, neighbours) or ' Check the path.'}") from None
+    except OSError as error:
+        raise _unreadable(str(path), error) from None
+
+
+def _standard_input() -> AbstractContextManager[IO[bytes]]:
+    if sys.stdin is None or sys.stdin.isatty():
+        raise InputError("standard input: nothing is piped into it. Name a file, or pipe one in.")
+    return nullcontext(sys.stdin.buffer)
+
+
+def _unreadable(name: str, error: OSError) -> InputError:
+    return InputError(f"{name}: cannot be read: {error.strerror}.")

@@ -1,0 +1,83 @@
+import gzip
+import resource
+import subprocess
+
+import pytest
+
+import linkforge
+from linkforge.read import limits
+from tests.support import COMMAND, rows, serving
+
+RDF = '<r:RDF xmlns:r="http://www.w3.org/1999/02/22-rdf-syntax-ns#" xmlns="a:"><T r:about="a:x">{}</T></r:RDF>'
+LAUGHS = "<!ENTITY e0 'ha'>" + "".join(f"<!ENTITY e{n + 1} '{f'&e{n};' * 10}'>" for n in range(10))
+TERMS = "<a:x> <a:p> {} ."
+
+
+def long():
+    return "x" * (limits.TERM_BYTES + 99)
+
+
+def nested(opening, closing, depth):
+    return opening * depth + "<a:o>" + closing * depth
+
+
+PAST = {
+    "line.nt": (lambda: f"{TERMS.format('<a:o>')}\n" + TERMS.format(f'"{long()}"'), "line 2: the line is longer"),
+    "literal.ttl": (lambda: TERMS.format(f'"{long()}"'), "line 1: a term is longer"),
+    "name.ttl": (lambda: f"@prefix : <a:> .\n:{long() * 2}", "line 2: a name or number is longer"),
+    "literal.jsonld": (lambda: f'{{"a:p": "{long()}"}}', "a term is longer"),
+    "literal.rdf": (lambda: RDF.format(f"<p>{long()}</p>"), "a text is longer"),
+    "cdata.rdf": (lambda: RDF.format(f"<p><![CDATA[{'<b>' * limits.TERM_BYTES}]]></p>"), "a text is longer"),
+    "terms.nt": (lambda: TERMS.format(nested("<<( <a:x> <a:p> ", ")>>", 10**5)), "line 1: the nesting"),
+    "terms.ttl": (lambda: TERMS.format(nested("<<( <a:x> #)\n<a:)> ", ")>>", 10**5)), "line 2001: the nesting"),
+    "objects.jsonld": (lambda: '{"a:p":' * 10**4 + "1" + "}" * 10**4, "the nesting"),
+    "elements.rdf": (lambda: RDF.format("<p><T>" * 10**5 + "</T></p>" * 10**5), "the nesting"),
+    "laughs.rdf": (lambda: f"<!DOCTYPE r [{LAUGHS}]>" + RDF.format("<p>&e10;</p>"), "entities expand"),
+    "wide.rdf": (lambda: f"<!DOCTYPE r [<!ENTITY e '{'x' * 10**5}'>]>" + RDF.format("<p>&e;</p>" * 10**5), "expand"),
+}
+
+
+@pytest.mark.parametrize("name", PAST)
+def test_past_a_limit(write, name):
+    content, message = PAST[name]
+    with pytest.raises(linkforge.InputError, match=f"{name}.*{message}.*limit of"):
+        rows(write(name, content()))
+
+
+def test_just_within_the_limits(write):
+    deepest = TERMS.format(nested("<<( <a:x> <a:p> ", ")>>", limits.NESTING))
+    longest = TERMS.format(f'"{"[" * (limits.TERM_BYTES - 99)}"')
+    for name in ("data.nt", "data.ttl"):
+        assert len(rows(write(name, f"{deepest}\n{longest}"))) == 2
+
+
+def test_an_endless_line_is_refused_within_two_gigabytes(write):
+    path = write("bomb.nt.gz", gzip.compress(b'<a:x> <a:p> "') + gzip.compress(b"x" * 10**7) * 500)
+    result = subprocess.run(
+        [*COMMAND, "profile", path],
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (2 * 10**9,) * 2),
+        capture_output=True,
+        text=True,
+    )
+    assert (result.returncode, "longer than the limit" in result.stderr) == (1, True)
+
+
+def test_packing_inside_packing_ends(write):
+    content = TERMS.format("<a:o>").encode()
+    for _ in range(limits.WRAPPINGS + 1):
+        content = gzip.compress(content)
+    with pytest.raises(linkforge.InputError, match="packed more than the limit"):
+        rows(write("data", content))
+
+
+def test_reading_opens_no_other_file_and_no_address(write):
+    asked, secret = [], write("secret.txt", "secret")
+    with serving(lambda request: (asked.append(request.path), request.reply(b"{}"))) as server:
+        for address in (secret.as_uri(), server):
+            with pytest.raises(linkforge.InputError, match=r"external entity.*never opened"):
+                rows(write("a.rdf", f"<!DOCTYPE r [<!ENTITY e SYSTEM '{address}'>]>" + RDF.format("<p>&e;</p>")))
+            with pytest.raises(linkforge.InputError, match=r"remote @context.*never fetched"):
+                rows(write("a.jsonld", f'{{"@context": "{address}", "@id": "a:x"}}'))
+            doctype = f"<!DOCTYPE r SYSTEM '{address}' [<!ENTITY % p SYSTEM '{address}'> %p;]>"
+            assert len(rows(write("dtd.rdf", doctype + RDF.format("")))) == 1
+    assert not asked
