@@ -10,8 +10,8 @@ from typing import Any
 import tomli_w
 
 from linkforge.errors import InputError, UsageError
-from linkforge.options import RULES, Rule, checked
-from linkforge.read import decoding, files, locations
+from linkforge.options import RULES, Options, Rule, checked
+from linkforge.read import decoding, files, locations, web
 from linkforge.read.reading import Reading
 from linkforge.version import __version__
 
@@ -43,7 +43,7 @@ _SLIPS = {
 def read(path: str | os.PathLike[str]) -> dict[str, Any]:
     """The checked settings, with paths that lead from the file's folder."""
     written = _parsed(path)
-    if (version := written.pop("version", VERSION)) != VERSION:
+    if (version := written.pop("version", VERSION)) not in (VERSION, str(VERSION)):
         raise InputError(f"{path}: is a config of version {version!r}, not {VERSION}. Upgrade linkforge.")
     settings: dict[str, Any] = {}
     for key, value in written.items():
@@ -65,7 +65,7 @@ def write(settings: Mapping[str, Any], path: Path) -> list[bytes]:
     """The content of a config at `path`."""
     kept = {
         name.replace("_", "-"): _relative(name, settings[name], path.parent)
-        for name in (*_COMMAND_RULES, *RULES)
+        for name in (*_COMMAND_RULES, *(name for name, rule in RULES.items() if not rule.is_secret))
         if settings.get(name) not in (None, False, (), []) or type(settings.get(name)) in (int, float)
     }
     comment = f"# Written by linkforge {__version__}. Run it with: linkforge link --config FILE\n"
@@ -73,7 +73,7 @@ def write(settings: Mapping[str, Any], path: Path) -> list[bytes]:
 
 
 def _parsed(path: str | os.PathLike[str]) -> dict[str, Any]:
-    reading, content = Reading(strict=True), b""
+    reading, content = Reading(Options(strict=True)), b""
     for block in files.only(locations.locate_one(path), reading)[0].blocks:
         if len(content := content + block) > _LARGEST:
             raise InputError(f"{path}: is too large to be a config. Check that it is the right file.")
@@ -99,6 +99,9 @@ def _name(key: str, value: Any, settings: Mapping[str, Any]) -> str:
         raise UsageError(f"{key} is given twice. Keep one.")
     if isinstance(value, dict) and name not in _RULES and not name.startswith("prefix"):
         raise UsageError(f"There is no table [{key}]. Put its keys at the top of the file.")
+    for inner, iri in value.items() if isinstance(value, dict) else ():
+        if inner.replace("-", "_") in _RULES and not re.match(r"\w+://|urn:", str(iri)):
+            raise UsageError(f"{inner} is below [{key}], which makes it a prefix. Move it above that line.")
     return name
 
 
@@ -117,7 +120,7 @@ def _relative(name: str, value: Any, folder: Path) -> Any:
         values = [_relative(name, one, folder) for one in value]
         return values[0] if len(values) == 1 else values
     if not _is_path(name, value, Path()):
-        return locations.shown(value) if isinstance(value, str | Path) else value
+        return web.shown(value) if isinstance(value, str) and web.is_url(value) else value
     path = locations.local_path(value)
     return path.as_posix() if path.is_absolute() else Path(os.path.relpath(path, folder.resolve())).as_posix()
 

@@ -1,6 +1,5 @@
 """One side of a run, once it is read."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 from linkforge.kb.model import KnowledgeBase
@@ -15,6 +14,4 @@ class Dataset:
     kb: KnowledgeBase
     triples: int
     """How many distinct triples were read, before any selection."""
-    prefixes: Mapping[str, str]
-    """The well-known ones, overridden by its own, overridden by the user's."""
     reading: Reading

@@ -22,6 +22,7 @@ class Group(Enum):
 
     TEXT = "Reading any file"
     READING = "Reading the data"
+    COPYING = "Endpoints and stores"
     SOURCE = "Selecting from the source"
     TARGET = "Selecting from the target"
     SEEDS = "Known links"
@@ -29,7 +30,7 @@ class Group(Enum):
     TUNING = "Tuning a method"
 
 
-ONE_SIDE = (Group.TEXT, Group.READING, Group.SOURCE)
+ONE_SIDE = (Group.TEXT, Group.READING, Group.COPYING, Group.SOURCE)
 BOTH_SIDES = (*ONE_SIDE, Group.TARGET, Group.SEEDS)
 EVERY_GROUP = tuple(Group)
 
@@ -47,12 +48,31 @@ class Rule(NamedTuple):
     """It takes one value or several, and is held as a tuple."""
     placeholder: str | None = None
     group: Group = Group.MATCHING
+    is_secret: bool = False
+    """It has no flag, since other users can read a command line, and it is never shown or saved."""
 
 
 class Selection(NamedTuple):
     """Which entities of one side are to be linked."""
 
-    classes: tuple[str, ...] = ()
+    classes: tuple[str, ...]
+    where: str | None
+    graphs: tuple[str, ...]
+    limit: int | None
+    depth: int
+
+    @property
+    def is_of_entities(self) -> bool:
+        return bool(self.classes or self.where or self.limit)
+
+
+class Credentials(NamedTuple):
+    user: str | None = None
+    password: str | None = None
+    token: str | None = None
+
+    def __repr__(self) -> str:
+        return "Credentials(hidden)"
 
 
 def _option(default: Any, rule: Rule) -> Any:
@@ -62,6 +82,19 @@ def _option(default: Any, rule: Rule) -> Any:
 
 def _terms(about: str, group: Group, placeholder: str = "IRI") -> Any:
     return _option((), Rule(f"{about} Repeat it for several.", str, repeats=True, placeholder=placeholder, group=group))
+
+
+def _where(group: Group) -> Any:
+    about = "Link only the entities that this SPARQL graph pattern gives for ?entity."
+    return _option(None, Rule(about, str, placeholder="PATTERN", group=group))
+
+
+def _limit(group: Group) -> Any:
+    return _option(None, Rule("Link only so many entities, for a trial.", int, bounds=(1, 10**12), group=group))
+
+
+def _secret(group: Group) -> Any:
+    return field(default=None, repr=False, metadata={"rule": Rule("", str, group=group, is_secret=True)})
 
 
 @dataclass(frozen=True)
@@ -150,10 +183,44 @@ class Options:
         2, Rule("How many steps of neighbours a selection brings along.", int, bounds=(0, 100), group=Group.READING)
     )
     source_class: tuple[str, ...] = _terms("Link only the instances of this class.", Group.SOURCE)
-    target_class: tuple[str, ...] = _terms("Link only to the instances of this class.", Group.TARGET)
+    source_where: str | None = _where(Group.SOURCE)
+    source_graph: tuple[str, ...] = _terms("Read only this named graph.", Group.SOURCE)
+    source_limit: int | None = _limit(Group.SOURCE)
+    target_class: tuple[str, ...] = _terms("Link only the instances of this class.", Group.TARGET)
+    target_where: str | None = _where(Group.TARGET)
+    target_graph: tuple[str, ...] = _terms("Read only this named graph.", Group.TARGET)
+    target_limit: int | None = _limit(Group.TARGET)
+    source_user: str | None = _secret(Group.SOURCE)
+    source_password: str | None = _secret(Group.SOURCE)
+    source_token: str | None = _secret(Group.SOURCE)
+    target_user: str | None = _secret(Group.TARGET)
+    target_password: str | None = _secret(Group.TARGET)
+    target_token: str | None = _secret(Group.TARGET)
+    store: Any = _option(
+        None,
+        Rule("Keep the sources in this Oxigraph store, for later runs.", Path, placeholder="DIR", group=Group.COPYING),
+    )
+    refresh: bool = _option(False, Rule("Copy into the store again.", bool, group=Group.COPYING))
+    accept_incomplete: bool = _option(
+        False, Rule("Go on, with a warning, if an endpoint withholds triples.", bool, group=Group.COPYING)
+    )
+    timeout: float = _option(
+        70, Rule("How many seconds to wait for a server.", float, bounds=(0.01, 86_400), group=Group.COPYING)
+    )
+    retries: int = _option(5, Rule("How often to repeat a failed request.", int, bounds=(0, 100), group=Group.COPYING))
 
     def selection(self, side: str) -> Selection:
-        return Selection(getattr(self, f"{side}_class"))
+        classes, where, graphs, limit = (
+            getattr(self, f"{side}_{part}") for part in ("class", "where", "graph", "limit")
+        )
+        return Selection(classes, where, graphs, limit, self.depth)
+
+    def credentials(self, side: str) -> Credentials:
+        """The given ones, or else those in the environment."""
+        given = Credentials(*(getattr(self, f"{side}_{part}") for part in Credentials._fields))
+        found = Credentials(*(os.environ.get(f"LINKFORGE_{side}_{part}".upper()) for part in Credentials._fields))
+        token = given.token or (None if given.user else found.token)
+        return Credentials(given.user or found.user, given.password or found.password, token and token.strip())
 
     @property
     def prefixes(self) -> dict[str, str]:
@@ -173,6 +240,8 @@ class Options:
                 raise UsageError(f"Method {options.method} has no {name}. Leave it out, or use {methods}.")
         if options.check_with == options.method:
             raise UsageError(f"{options.method} cannot check itself. Choose another method to check with.")
+        if options.refresh and options.store is None:
+            raise UsageError("refresh renews what is in a store. Name one with --store, or leave it out.")
         if "similarity" in given and "beta" in given:
             raise UsageError("beta weighs the built-in similarity, which yours replaces. Leave it out.")
         return options
@@ -208,7 +277,7 @@ def _check_one(name: str, value: Any, rule: Rule) -> None:
         choices = ", ".join(rule.choices)
         raise UsageError(f"{name} is one of {choices}, not {value!r}.{suggestion(str(value), rule.choices)}")
     if expected := _expected(name, value, rule):
-        raise UsageError(f"{name} must be {expected}, not {value!r}.")
+        raise UsageError(f"{name} must be {expected}{'' if rule.is_secret else f', not {value!r}'}.")
 
 
 def _expected(name: str, value: Any, rule: Rule) -> str | None:
@@ -237,6 +306,7 @@ def _is_encoding(name: Any) -> bool:
 _OWN_CHECKS: dict[str, tuple[Callable[[Any], bool], str]] = {
     "similarity": (lambda value: callable(value), "a function"),
     "embeddings": (lambda value: isinstance(value, bool | str | os.PathLike), "true, a model's name or a folder"),
+    "store": (lambda value: isinstance(value, str | os.PathLike) and value != "", "the path of a folder"),
     "encoding": (_is_encoding, "the name of a code page, such as windows-1251 or shift_jis"),
     "prefix": (lambda value: isinstance(value, str) and ":" in value.partition("=")[2], "like ex=http://example.org/"),
 }

@@ -40,10 +40,10 @@ def replace(contents: Mapping[Path, Iterable[bytes]]) -> None:
     with ExitStack() as stack:
         drafts = {path: stack.enter_context(_draft(path)) for path in contents}
         for path, draft in drafts.items():
-            with _explained(path):
+            with explained(path):
                 _fill(draft, contents[path], compress=path.suffix.lower() == ".gz")
         for path, draft in drafts.items():
-            with _explained(path):
+            with explained(path):
                 if path.exists():
                     shutil.copymode(path, draft)
                 draft.replace(real_path(path))
@@ -52,7 +52,7 @@ def replace(contents: Mapping[Path, Iterable[bytes]]) -> None:
 @contextmanager
 def _draft(path: Path) -> Iterator[Path]:
     """An empty file beside the one that `path` leads to, removed afterwards unless it was moved."""
-    with _explained(path):
+    with explained(path):
         if path.exists() and not path.is_file():
             raise OutputError(f"{path}: is not an ordinary file. Name a file to write.")
         if path.exists() and not os.access(path, os.W_OK):
@@ -62,7 +62,7 @@ def _draft(path: Path) -> Iterator[Path]:
         draft = real_path(path).with_name(f".linkforge-{secrets.token_hex(6)}.part")
     _drafts.add(draft)
     try:
-        with _explained(path):
+        with explained(path):
             draft.touch(exist_ok=False)
         yield draft
     finally:
@@ -84,7 +84,7 @@ def _fill(draft: Path, blocks: Iterable[bytes], *, compress: bool) -> None:
 
 
 @contextmanager
-def _explained(path: Path) -> Iterator[None]:
+def explained(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:

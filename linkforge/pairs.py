@@ -60,7 +60,7 @@ class Pairs:
         if isinstance(links, cls):
             return links
         if isinstance(links, str | os.PathLike):
-            reading = Reading(options.strict, options.encoding)
+            reading = Reading(options)
             statements = formats.read(links, reading)
             return cls(
                 locations.shown(links), statements, reading.prefixes | options.prefixes, tuple(reading.warnings())

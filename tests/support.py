@@ -13,7 +13,7 @@ from typer.testing import CliRunner
 import linkforge
 from linkforge.api import datasets
 from linkforge.cli.app import app
-from linkforge.options import Options, Selection
+from linkforge.options import Options
 from linkforge.read.reading import Reading
 from linkforge.read.sources import reader_for
 from linkforge.work import on_threads
@@ -52,12 +52,16 @@ def pairs(links):
 def rows(source, **settings):
     """The distinct triples that the adapters read."""
     with on_threads() as work:
-        return {row for batch in reader_for(source).batches(Reading(**settings), work) for row in batch.iter_rows()}
+        return {
+            row
+            for batch in reader_for(source, Reading(Options.of(**settings))).batches(work)
+            for row in batch.iter_rows()
+        }
 
 
 def knowledge_base(source):
     with on_threads() as work:
-        return datasets.read(reader_for(source), Selection(), Options(), work).dataset.kb
+        return datasets.read(reader_for(source, Reading()), work).dataset.kb
 
 
 def run(*arguments, **keywords):

@@ -40,6 +40,7 @@ def test_a_config_as_an_editor_saves_it(write, encoding):
         ("seeds = 3", 2, "must be a path"),
         ('[link]\nmethod = "sigma"', 2, "no table [link]"),
         ("hub_limit = 1\nhub-limit = 2", 2, "given twice"),
+        ('[prefix]\nsource-class = "ex:Film"', 2, "Move it above"),
         ("version = 2", 1, "Upgrade linkforge"),
         ("\nmethod = sigma", 1, 'line 2, column 10: not valid TOML: Invalid value. Put text in "quotes"'),
         ("method = “sigma”", 1, "straight quotes"),

@@ -2,6 +2,7 @@
 
 from linkforge.api.files import evaluate, read_links, write_schema
 from linkforge.api.linking import compare, learn_schema, link
+from linkforge.api.loading import Loaded, load
 from linkforge.api.profiling import profile
 from linkforge.assess.profiles import Profile
 from linkforge.assess.scores import Scores
@@ -16,6 +17,7 @@ __all__ = [
     "Entity",
     "Link",
     "Linkset",
+    "Loaded",
     "Profile",
     "Schema",
     "Scores",
@@ -23,6 +25,7 @@ __all__ = [
     "evaluate",
     "learn_schema",
     "link",
+    "load",
     "profile",
     "read_links",
     "write_schema",

@@ -3,16 +3,19 @@
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
+import pyoxigraph as ox
+
 from linkforge.arrays import Bools
 from linkforge.dataset import Dataset
 from linkforge.errors import InputError, UsageError
 from linkforge.kb import selection
 from linkforge.kb.build import build
 from linkforge.kb.encoding import Encoded, encode_all
-from linkforge.options import Options, Selection
-from linkforge.read import curies, locations
+from linkforge.options import Options
+from linkforge.read import curies, stores
 from linkforge.read.reading import Reading
 from linkforge.read.sources import Reader, Source, reader_for
+from linkforge.read.sparql.queries import Where
 from linkforge.work import Work
 
 
@@ -26,45 +29,60 @@ class Part(NamedTuple):
 
 
 def readers_for(source: Source, target: Source, options: Options) -> tuple[Reader, Reader]:
-    readers = reader_for(source), reader_for(target)
-    if all(any(file.name == locations.STANDARD_INPUT for file in reader.files) for reader in readers):
+    readers = reader_for(source, Reading(options, "source")), reader_for(target, Reading(options, "target"))
+    if all(reader.is_piped for reader in readers):
         raise UsageError("Standard input can be only one of the two sides. Name a file for the other.")
+    for pattern in filter(None, (options.source_where, options.target_where)):
+        Where.of(pattern, {})
     return readers
 
 
 def read_both(readers: Sequence[Reader], options: Options, work: Work) -> tuple[Dataset, Dataset]:
-    source, target = (
-        read(reader, options.selection(side), options, work)._replace(encoded=None)
-        for reader, side in zip(readers, ("source", "target"), strict=True)
-    )
+    source, target = (read(reader, work)._replace(encoded=None) for reader in readers)
     check_ignored([source, target], options)
     return source.dataset, target.dataset
 
 
-def read(reader: Reader, wanted: Selection, options: Options, work: Work) -> Part:
-    reading = Reading(options.strict, options.encoding)
-    encoded = encode_all(reader.batches(reading, work), work)
+def read(reader: Reader, work: Work) -> Part:
+    reading = reader.reading
+    encoded = encode_all(reader.batches(work), work)
     if not (triples := encoded.triples):
-        reason = next(reading.warnings(), "Check that it was saved whole.")
-        raise InputError(f"{reader.name}: is empty: it holds no triples. {reason}")
-    prefixes = curies.WELL_KNOWN | reading.prefixes | options.prefixes
+        raise reading.nothing_in(reader.name)
     predicates = frozenset(selection.predicates_of(encoded))
-    selected = _instances(encoded, wanted.classes, prefixes, reader.name) if wanted.classes else None
-    if ignored := _found(options.ignore_property, prefixes, predicates):
+    selected = _selected(encoded, reading, reader.name) if reading.selection.is_of_entities else None
+    if ignored := _found(reading.options.ignore_property, reading.known_prefixes, predicates):
         encoded = selection.without(encoded, ignored)
     if selected is not None:
-        encoded = selection.around(encoded, selected, options.depth)
+        encoded = selection.around(encoded, selected, reading.selection.depth)
     kb = build(encoded, work, selected)
-    return Part(Dataset(reader.name, reader.location, kb, triples, prefixes, reading), encoded, predicates)
+    return Part(Dataset(reader.name, reader.location, kb, triples, reading), encoded, predicates)
 
 
 def check_ignored(parts: Sequence[Part], options: Options) -> None:
     """A property to ignore need only be on one side."""
     for text in options.ignore_property:
-        if not any(_found([text], part.dataset.prefixes, part.predicates) for part in parts):
-            prefixes = {name: iri for part in parts for name, iri in part.dataset.prefixes.items()}
+        if not any(_found([text], part.dataset.reading.known_prefixes, part.predicates) for part in parts):
+            prefixes = {name: iri for part in parts for name, iri in part.dataset.reading.known_prefixes.items()}
             nearest = curies.nearest(text, prefixes, {iri for part in parts for iri in part.predicates})
             raise InputError(f"The data has no property {text} to ignore.{nearest}")
+
+
+def _selected(encoded: Encoded, reading: Reading, name: str) -> Bools:
+    if reading.selected is not None:
+        return encoded.among(reading.selected)
+    wanted, selected = reading.selection, ~encoded.nodes.str.starts_with("_:").to_numpy()
+    if wanted.classes:
+        selected &= _instances(encoded, wanted.classes, reading.known_prefixes, name)
+    if wanted.where:
+        if reading.matching is None:
+            stores.fill(store := ox.Store(), encoded.batches())
+            reading.matching = stores.matching(store, wanted.where, reading.known_prefixes)
+        selected &= encoded.among(reading.matching)
+    elif not wanted.classes:
+        selected &= selection.described(encoded)
+    if not selected.any():
+        raise reading.nothing_selected(name)
+    return selection.sample(encoded, selected, wanted.limit) if wanted.limit else selected
 
 
 def _instances(encoded: Encoded, classes: Sequence[str], prefixes: Mapping[str, str], name: str) -> Bools:

@@ -5,6 +5,7 @@ from typing import Any
 from linkforge.api import datasets, settings
 from linkforge.assess.profiles import Profile, profile_of
 from linkforge.options import ONE_SIDE
+from linkforge.read.reading import Reading
 from linkforge.read.sources import Source, reader_for
 from linkforge.work import Progress, on_threads
 
@@ -12,9 +13,9 @@ from linkforge.work import Progress, on_threads
 def profile(source: Source, *, progress: Progress | None = None, **options: Any) -> Profile:
     """Describe a dataset as `link` would see it. The options are those of reading, and of selecting from a source."""
     chosen = settings.options_of(options, ONE_SIDE)
-    reader = reader_for(source)
+    reader = reader_for(source, Reading(chosen))
     with on_threads(chosen.threads, progress) as work:
-        part = datasets.read(reader, chosen.selection("source"), chosen, work)
+        part = datasets.read(reader, work)
     if "ignore_property" in options:  # One from a config may be meant for the other side.
         datasets.check_ignored([part], chosen)
     assert part.encoded is not None

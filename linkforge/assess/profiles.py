@@ -76,7 +76,7 @@ def profile_of(dataset: Dataset, encoded: Encoded) -> Profile:
         names=find_name_forms(kb, kb),
         faults=tuple(reading.faults),
         warnings=tuple(reading.warnings()),
-        prefixes=dataset.prefixes,
+        prefixes=reading.known_prefixes,
     )
 
 

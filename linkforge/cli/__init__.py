@@ -1,11 +1,12 @@
 """The command line: parse, call the API, print."""
 
-from linkforge.cli import signals
+from linkforge.cli import process
 
 
 def main() -> None:
-    signals.occupy_closed_streams()
-    signals.stop_cleanly()
+    process.occupy_closed_streams()
+    process.stop_cleanly()
+    process.spare_address_space()
     from linkforge.cli.app import app
 
     app(prog_name="linkforge")

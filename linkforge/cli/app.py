@@ -27,7 +27,7 @@ def _argument(name: str, about: str) -> Any:
     return typer.Argument(metavar=name, help=about, show_default=False)
 
 
-_KINDS = "An RDF file, a folder, a quoted glob, a URL, or - for standard input."
+_KINDS = "A file, a folder, a quoted glob, the URL of a dump or a SPARQL endpoint, a store, or - for standard input."
 
 Source = Annotated[str | None, _argument("SOURCE", _KINDS)]
 Target = Annotated[str | None, _argument("TARGET", "The dataset to link it to.")]
@@ -104,6 +104,18 @@ def profile(
 ) -> None:
     """Show what a dataset holds, which names would be used, and what could not be read."""
     _run("profile", locals())
+
+
+@app.command()
+@with_option_flags(ONE_SIDE)
+def load(
+    source: Annotated[list[str] | None, _argument("SOURCE...", _KINDS)] = None,
+    json: Json = False,
+    quiet: Quiet = False,
+    **flags: Any,
+) -> None:
+    """Copy files or an endpoint into --store, so that later runs need not."""
+    _run("load", locals())
 
 
 @app.command()

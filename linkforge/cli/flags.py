@@ -21,7 +21,9 @@ def with_option_flags(groups: Collection[Group]) -> Callable[[Command], Command]
     def decorate(command: Command) -> Command:
         signature = inspect.signature(command)
         own = [one for one in signature.parameters.values() if one.kind is not one.VAR_KEYWORD]
-        flags = [_flag(name, RULES[name]) for name in names_in(groups) if RULES[name].kind]
+        flags = [
+            _flag(name, RULES[name]) for name in names_in(groups) if RULES[name].kind and not RULES[name].is_secret
+        ]
         config = _parameter("config", str, typer.Option("--config", metavar="FILE", help=_CONFIG, show_default=False))
         command.__signature__ = signature.replace(parameters=[*own, config, *flags])  # type: ignore[attr-defined]
         command.__annotations__ = {one.name: one.annotation for one in (*own, config, *flags)}

@@ -1,11 +1,12 @@
 """What a command was asked for, by its arguments and by any config file."""
 
 from collections.abc import Collection, Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from linkforge import config, output
-from linkforge.errors import OutputError, UsageError
+from linkforge.errors import InputError, OutputError, UsageError
 from linkforge.links import formats
 from linkforge.options import Group, Options, names_in
 from linkforge.pairs import Pairs
@@ -46,8 +47,10 @@ class Request:
         for path in links:
             formats.writer_for(path)
         names = [*self["source"], *self["target"], *map(self.__getitem__, ("reference", "seeds", "schema"))]
-        inputs = [place for name in filter(None, [*names, self._config]) for place in locations.locate(name)]
-        taken = {output.real_path(place.path) for place in inputs if place.path}
+        taken: set[Path] = set()
+        for name in filter(None, [*names, self._config]):
+            with suppress(InputError):  # Reading will say so, unless the store has it.
+                taken.update(output.real_path(place.path) for place in locations.locate(name) if place.path)
         for path in [*dict.fromkeys(links), *others]:
             output.check_writable(path)
             if output.real_path(path) in taken:

@@ -1,6 +1,7 @@
 """The standard streams: results on one, and progress and errors on the other."""
 
 import json
+import logging
 import os
 import sys
 from collections.abc import Iterable, Iterator, Mapping
@@ -73,9 +74,26 @@ def reporting_errors() -> Iterator[None]:
         raise typer.Exit(_INTERRUPTED) from None
 
 
+class _Announcer(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(record.getMessage())
+
+
 @contextmanager
 def progress_bar(quiet: bool) -> Iterator[Progress | None]:
-    """A bar for the current stage, on a terminal only. It leaves no trace."""
+    """Shows what the library logs, and on a terminal a bar for the current stage, which leaves no trace."""
+    logger, announcer = logging.getLogger("linkforge"), _Announcer()
+    logger.setLevel(logging.WARNING if quiet else logging.INFO)
+    logger.addHandler(announcer)
+    try:
+        with _bar(quiet) as progress:
+            yield progress
+    finally:
+        logger.removeHandler(announcer)
+
+
+@contextmanager
+def _bar(quiet: bool) -> Iterator[Progress | None]:
     if quiet or not sys.stderr.isatty():
         yield None
         return

@@ -1,15 +1,15 @@
 """Batches of strings become integers: each batch by itself, then all in one dictionary."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
 from linkforge.arrays import Bools, Ints, column, intern, marks
-from linkforge.work import Work
+from linkforge.work import Work, partitions
 
-_NO_BATCH = dict.fromkeys(("subject", "predicate", "object", "tag"), pl.String)
+_BATCH = dict.fromkeys(("subject", "predicate", "object", "tag"), pl.String)
 
 
 class Encoded(NamedTuple):
@@ -29,7 +29,20 @@ class Encoded(NamedTuple):
 
     def among(self, iris: Iterable[str]) -> Bools:
         """Marks the nodes that are one of the IRIs."""
-        return self.nodes.is_in(list(iris)).to_numpy()
+        return self.nodes.is_in(
+            pl.Series(iris if isinstance(iris, pl.Series) else list(iris), dtype=pl.String).implode()
+        ).to_numpy()
+
+    def batches(self) -> Iterator[pl.DataFrame]:
+        """The triples as strings again."""
+        for rows in partitions(self.edges.shape[1]):
+            terms = [self.nodes.gather(ids) for ids in self.edges[:, rows]]
+            yield pl.DataFrame(dict(zip(_BATCH, [*terms, None], strict=True)), _BATCH)
+        for rows in partitions(self.values.shape[1]):
+            subjects, predicates, tags = (self.nodes.gather(ids) for ids in self.values[:3, rows])
+            yield pl.DataFrame(
+                dict(zip(_BATCH, (subjects, predicates, self.texts.gather(self.values[3, rows]), tags), strict=True))
+            )
 
     def named(self, *ids: Ints) -> list[str]:
         """The distinct nodes with those ids, sorted."""
@@ -38,7 +51,7 @@ class Encoded(NamedTuple):
 
 def encode_all(batches: Iterable[pl.DataFrame], work: Work) -> Encoded:
     """The distinct triples."""
-    parts = list(work.map(encode, filter(len, batches))) or [encode(pl.DataFrame(schema=_NO_BATCH))]
+    parts = list(work.map(encode, filter(len, batches))) or [encode(pl.DataFrame(schema=_BATCH))]
     work.report("Indexing")
     whole = merge(parts)
     del parts

@@ -1,5 +1,7 @@
 """A part of a dataset: some entities, and the neighbours that give evidence about them."""
 
+import hashlib
+import heapq
 from collections.abc import Iterable
 
 from linkforge.arrays import Bools, Ints, marks
@@ -18,6 +20,15 @@ def predicates_of(encoded: Encoded) -> list[str]:
 def instances(encoded: Encoded, classes: Iterable[str]) -> Bools:
     subjects, _, objects = _typings(encoded)
     return marks(len(encoded.nodes), subjects[encoded.among(classes)[objects]])
+
+
+def described(encoded: Encoded) -> Bools:
+    return marks(len(encoded.nodes), encoded.edges[0], encoded.values[0])
+
+
+def sample(encoded: Encoded, among: Bools, size: int) -> Bools:
+    """Those whose IRIs have the lowest MD5, which an endpoint can pick too."""
+    return encoded.among(heapq.nsmallest(size, encoded.nodes.filter(among), key=_md5))
 
 
 def without(encoded: Encoded, predicates: Iterable[str]) -> Encoded:
@@ -45,6 +56,10 @@ def _with_blank_nodes(reached: Bools, owners: Ints, blanks: Ints) -> Bools:
     while len(new := blanks[reached[owners] & ~reached[blanks]]):
         reached[new] = True
     return reached
+
+
+def _md5(iri: str) -> bytes:
+    return hashlib.md5(iri.encode(), usedforsecurity=False).digest()
 
 
 def _typings(encoded: Encoded) -> Ints:

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
@@ -26,6 +26,8 @@ _DECLARATION = re.compile(
     r"""(?im)^(?:"?@?prefix\s+([\w.-]*):\s*<([^>\s]+)>.*|\#\s{2,}["']?([\w.-]+)["']?:\s+["']?(\w+:[^\s"']+).*)"""
 )
 """A prefix as Turtle and SPARQL declare it, or as the `curie_map` of SSSOM does."""
+_ASIDE = re.compile(r"""(?im)^(?:"?@?prefix\s+[\w.-]*:\s*<|[ \t]*#(?![\w/]+[\t,;].*:.*:)).*| #(?: [^"\t\n]*)?$""")
+"""A declaration or a comment. A row may well start with a cell like `#1` or `#N/A`."""
 _NO_PAIR = "has no pair of IRIs. Give a source IRI and a target IRI, with a tab, a comma or a semicolon between."
 _ROLES = {
     "source": r"(?:source|subject|left|from)(?:id|iri|uri|url|entity)?|(?:entity|iri|uri|url|id)1",
@@ -33,6 +35,7 @@ _ROLES = {
     "predicate": r"predicate(?:id)?",
     "negation": r"predicatemodifier",
     "verdict": r"confidence|score|measure|similarity|probability|verdict|decision|relation|correct|(?:is)?match",
+    "other": r"distance|rank|cost",
 }
 
 
@@ -69,7 +72,7 @@ def statements(document: Document, reading: Reading) -> pl.DataFrame:
     text = b"".join(document.blocks).decode().replace("\r\n", "\n").replace("\r", "\n")
     for found in _DECLARATION.finditer(text[: 1 << 20]):
         reading.prefixes[found[1] or found[3] or ""] = found[2] or found[4]
-    text = re.sub(r"(?im)^(?:[ \t]*#|\"?@?prefix\s).*", "", text) if re.search(r"(?im)^[ \t\"]*[#@p]", text) else text
+    text = _ASIDE.sub("", text)
     delimiter = max(_DELIMITERS, key=lambda delimiter: _fit(text[: 1 << 20], delimiter))
     return table.stated(_statements(list(_rows(text, delimiter, document.name)), document.name, reading))
 
@@ -131,6 +134,7 @@ def _layout(header: _Row | None, body: list[_Row], name: str) -> _Layout:
     """By the header where it is known, and otherwise by where the IRIs are."""
     roles, first = _roles(header) if header else {}, body[0]
     columns = first.iri_columns
+    in_full = [n for n in columns if "://" in first[n]]
     named = [next((n for n in roles.get(end, ()) if n in columns), None) for end in ("source", "target")]
     predicate = next(iter(roles.get("predicate", ())), None)
     if (
@@ -139,23 +143,37 @@ def _layout(header: _Row | None, body: list[_Row], name: str) -> _Layout:
         and re.search(r"(?i)(?:sameAs|Match|differentFrom)>?\s*$", first[columns[1]])
     ):
         predicate = columns[1]
-    others = iter([n for n in columns if n != predicate and n not in named])
+    others = iter(
+        [n for n in (in_full if len(set(in_full) - {predicate}) > 1 else columns) if n not in (predicate, *named)]
+    )
     source, target = (next(others, None) if column is None else column for column in named)
     if source is None or target is None:
         for cell in filter(str.strip, first.cells[:2]):
             table.parse_iri(cell, f"{name}, line {first.line}")
         raise InputError(f"{name}, line {first.line}: {_NO_PAIR}")
-    verdicts, after = [n for n in roles.get("verdict", ()) if n != predicate], max(source, target) + 1
-    if after not in verdicts and _judges([row[after].strip() for row in body], is_headed=header is not None):
-        verdicts.append(after)
-    return _Layout(source, target, verdicts, predicate, next(iter(roles.get("negation", ())), None))
+    verdicts = _verdict_columns(body, roles if header else None, max(source, target) + 1, name)
+    negation = next(iter(roles.get("negation", ())), None)
+    return _Layout(source, target, [n for n in verdicts if n != predicate], predicate, negation)
 
 
-def _judges(cells: list[str], *, is_headed: bool) -> bool:
-    """Whether the column after the IRIs is a confidence or a verdict. With no header to say otherwise, it must be."""
-    values = set(cells) - {"", "."}
+def _verdict_columns(body: list[_Row], roles: Mapping[str, list[int]] | None, after: int, name: str) -> list[int]:
+    """Those that the header names, the one after the IRIs if it judges, and any that says only yes or no."""
+    verdicts = set((roles or {}).get("verdict", ()))
+    for column in range(max(len(row.cells) for row in body)):
+        values = {row[column].strip() for row in body} - {"", "."}
+        is_next = column == after and column not in (roles or {}).get("other", ())
+        if values and (all(map(table.is_verdict, values)) or (is_next and (roles is None or _judges(values)))):
+            verdicts.add(column)
+    for row in body if roles is None else ():
+        if row[after].isdecimal() and (int(row[after]) > 1 or (row[after] == "0" and row[after + 1].isdecimal())):
+            advice = "Put quotes around a cell with a comma, or add a header."
+            raise InputError(f"{name}, line {row.line}: it is not clear that {row[after]} is a confidence. {advice}")
+    return sorted(verdicts)
+
+
+def _judges(values: set[str]) -> bool:
     is_confidence = all(re.fullmatch(r"0?[.,]\d+|[01](?:[.,]0*)?|[\d.,]+ ?%", value) for value in values)
-    return bool(values) and (not is_headed or is_confidence or any(map(table.is_verdict, values)))
+    return is_confidence or any(map(table.is_verdict, values))
 
 
 def _statement(row: _Row, layout: _Layout, place: str, reading: Reading) -> table.Statement | None:

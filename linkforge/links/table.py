@@ -19,10 +19,11 @@ STATED = pl.Schema({"source": pl.String, "target": pl.String, "confidence": pl.F
 Statement = tuple[str, str, float, bool]
 
 _IRI = re.compile(rf"{iris.SCHEME}//[^\t\n<>]*|(?:[^\W\d][\w+.-]*)?:[^\t\n <>]+")
-_VERDICTS = {
-    **dict.fromkeys(("=", "y", "yes", "true", "same", "accept", "accepted", "correct", "match"), "1"),
-    **dict.fromkeys(("!=", "n", "no", "false", "different", "reject", "rejected", "incorrect", "wrong"), "0"),
-}
+_YES = ("=", "y", "yes", "true", "same", "accept", "accepted", "correct", "match")
+_NO = ("!=", "<>", "n", "no", "false", "different", "reject", "rejected", "incorrect", "wrong")
+_TRUE, _FALSE = ("wahr", "vrai", "verdadero", "vero", "waar"), ("falsch", "faux", "falso", "onwaar")
+"""As spreadsheets write them in other languages."""
+_VERDICTS = dict.fromkeys(_YES + _TRUE, "1") | dict.fromkeys(_NO + _FALSE, "0")
 
 
 class Header(NamedTuple):

@@ -56,11 +56,19 @@ def shortened(iri: str, prefixes: Mapping[str, str]) -> str:
     return min((form for form in forms if re.fullmatch(r"[\w.-]*:[\w.-]+", form)), key=len, default=iri)
 
 
-def find(text: str, prefixes: Mapping[str, str], known: Collection[str]) -> str | None:
-    """The known IRI that the text stands for. schema.org is published under both schemes."""
+def spellings(text: str, prefixes: Mapping[str, str]) -> list[str]:
+    """The IRIs that the text may stand for, likeliest first. schema.org is published under both schemes."""
     full = expand(text, prefixes)
-    spellings = (bare(text), full, full.replace("http://schema.org/", "https://schema.org/", 1))
-    return next((iri for iri in spellings if iri in known), None)
+    return list(dict.fromkeys((full, full.replace("http://schema.org/", "https://schema.org/", 1), bare(text))))
+
+
+def find(text: str, prefixes: Mapping[str, str], known: Collection[str]) -> str | None:
+    return next((iri for iri in spellings(text, prefixes) if iri in known), None)
+
+
+def nearest_graph(graph: str, known: Collection[str]) -> str:
+    nearest = get_close_matches(graph, sorted(known), n=1, cutoff=0)
+    return f" Did you mean {nearest[0]}?" if nearest else " It names no graphs."
 
 
 def nearest(text: str, prefixes: Mapping[str, str], known: Collection[str]) -> str:

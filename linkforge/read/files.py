@@ -9,7 +9,21 @@ import polars as pl
 import pyoxigraph as ox
 
 from linkforge.errors import InputError
-from linkforge.read import decoding, iris, jsonld, lexing, limits, lines, ntriples, packing, rdfxml, syntax, triples
+from linkforge.read import (
+    attributes,
+    curies,
+    decoding,
+    iris,
+    jsonld,
+    lexing,
+    limits,
+    lines,
+    ntriples,
+    packing,
+    rdfxml,
+    syntax,
+    triples,
+)
 from linkforge.read.locations import Location
 from linkforge.read.reading import Reading
 from linkforge.read.streams import BlockFile, Document
@@ -19,27 +33,29 @@ from linkforge.work import Work
 _N3_LOGIC = "http://www.w3.org/2000/10/swap/log#"
 
 
-def read(documents: Iterable[Document], reading: Reading, work: Work) -> Iterator[pl.DataFrame]:
+def read(documents: Iterable[Document], name: str, reading: Reading, work: Work) -> Iterator[pl.DataFrame]:
     """The merged triples of the documents, and of all that is packed inside them."""
     for number, document in enumerate(inner for outer in documents for inner in packing.unpacked(outer)):
         head, document = document.peek()
-        if not (document.is_named or document.suffix in syntax.SUFFIXES or _holds_rdf(head, document)):
+        if not (document.is_named or document.suffix in syntax.SUFFIXES or holds_rdf(head)):
             reading.left_out.append(document.name)
             deque(document.blocks, maxlen=0)
             continue
         for batch in parse(*decoding.decoded(document, reading), reading, work):
             yield _with_own_blank_nodes(batch, number) if number else batch
+    for graph in sorted(reading.wanted_graphs - reading.graphs):
+        raise InputError(f"{name}: has no graph {graph}.{curies.nearest_graph(graph, reading.graphs)}")
 
 
 def only(location: Location, reading: Reading) -> tuple[Document, str | None]:
     """The one document in a file of links or settings, unpacked and `decoded`."""
     documents = packing.unpacked(location.document(reading))
-    document = next(documents, None) or Document(location.shown, location.iri, iter([]))
+    document = next(documents, None) or Document(location.name, location.iri, iter([]))
 
     def blocks() -> Iterator[bytes]:
         yield from document.blocks
         if next(documents, None):
-            raise InputError(f"{location.shown}: holds several files. Unpack it, and name one.")
+            raise InputError(f"{location.name}: holds several files. Unpack it, and name one.")
 
     return decoding.decoded(document._replace(blocks=blocks()), reading)
 
@@ -53,15 +69,16 @@ def parse(document: Document, marked: str | None, reading: Reading, work: Work) 
         reading.forgive(f"{document.name}, line 1", f"the text {fault}, and not in plain UTF-8")
     if found in syntax.LINE_BASED:
         return lines.read(document, found, reading, work)
-    batches = ntriples.batches(_quads(decoding.checked(document, reading), found, reading))
+    quads = _quads(decoding.checked(document, reading), found, reading)
+    batches = ntriples.batches(triples.in_graphs(quads, reading.wanted_graphs, reading.graphs))
     if found == Syntax.RDF_XML:
-        return (batch.with_columns(pl.col("tag").replace("@" + rdfxml.NO_LANGUAGE, "")) for batch in batches)
+        return (batch.with_columns(pl.col("tag").replace("@" + attributes.NO_LANGUAGE, "")) for batch in batches)
     return (_defined(batch, document.name, reading) for batch in batches) if found == Syntax.JSON_LD else batches
 
 
-def _holds_rdf(head: bytes, document: Document) -> bool:
+def holds_rdf(head: bytes) -> bool:
     try:
-        text, _ = decoding.decoded(document._replace(blocks=iter([head])), Reading())
+        text, _ = decoding.decoded(Document("", "", iter([head])), Reading())
         return syntax.looks_like_rdf(text.peek()[0])
     except InputError:
         return False

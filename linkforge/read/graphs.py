@@ -1,22 +1,17 @@
-"""Triples from the graph objects of other libraries. Named graphs are read as one."""
+"""Triples from an rdflib graph or dataset."""
 
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice
 from typing import TYPE_CHECKING, Any
 
 import polars as pl
-import pyoxigraph as ox
 
 from linkforge.errors import InputError
-from linkforge.read import iris, ntriples, triples
+from linkforge.read import curies, iris, triples
 from linkforge.read.reading import Reading
 
 if TYPE_CHECKING:
     import rdflib
-
-
-def read_store(store: ox.Store) -> Iterator[pl.DataFrame]:
-    return ntriples.batches(store)
 
 
 def read_rdflib(graph: "rdflib.Graph", reading: Reading) -> Iterator[pl.DataFrame]:
@@ -32,15 +27,18 @@ def read_rdflib(graph: "rdflib.Graph", reading: Reading) -> Iterator[pl.DataFram
     def row(subject: Any, predicate: Any, value: Any, *_graph: Any) -> triples.Row:
         if isinstance(value, Literal):
             tag = triples.literal_tag(value.language, value.datatype and str(value.datatype))
-            return node(subject), node(predicate), _whole_characters(value), tag
+            return node(subject), node(predicate), triples.whole_characters(value), tag
         return node(subject), node(predicate), node(value), None
 
     reading.prefixes.update((prefix, str(iri)) for prefix, iri in graph.namespaces())
-    statements: Iterator[Any] = graph.quads() if isinstance(graph, ConjunctiveGraph) else iter(graph)
+    statements: Iterator[Any] = iter(graph)
+    if isinstance(graph, ConjunctiveGraph):
+        statements = graph.quads()
+    if wanted := reading.wanted_graphs:
+        parts = list(graph.store.contexts()) if isinstance(graph, ConjunctiveGraph) else [graph]
+        known = {str(part.identifier): part for part in parts}
+        for name in wanted - known.keys():
+            raise InputError(f"rdflib graph: has no graph {name}.{curies.nearest_graph(name, known)}")
+        statements = chain.from_iterable(known[name] for name in wanted)
     while held := list(islice(statements, triples.BATCH_SIZE)):
         yield triples.from_rows(row(*statement) for statement in held)
-
-
-def _whole_characters(text: str) -> str:
-    """rdflib leaves the two halves of `\\uD83D\\uDE00` as they are, and UTF-8 has no way to write those."""
-    return str(text) if text.isascii() else text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")

@@ -1,8 +1,9 @@
 """Which IRIs are valid (RFC 3987), and how the others are mended so that they can be published."""
 
 import re
-from urllib.parse import quote
+from urllib.parse import quote, urljoin
 
+import polars as pl
 import pyoxigraph as ox
 
 SCHEME = r"[A-Za-z][A-Za-z0-9+.\-]*:"
@@ -22,15 +23,25 @@ _FORBIDDEN = re.compile(rf"%(?![0-9A-Fa-f]{{2}})|[^{_PATH}%]")
 
 def repair(iri: str) -> str:
     """Percent-encode the characters that an IRI may not hold. A valid IRI is returned as it is."""
-    if _is_valid(iri):
+    if is_valid(iri):
         return iri
     mended = "#".join(_FORBIDDEN.sub(_encode, part) for part in iri.split("#", 1))
-    if _is_valid(mended):
+    if is_valid(mended):
         return mended
     return re.sub(r"(?<=://)[^/?#]*", lambda authority: quote(authority[0], safe="%"), mended, count=1)
 
 
-def _is_valid(iri: str) -> bool:
+def repair_all(terms: pl.Series, base: str) -> pl.Series:
+    """Blank nodes are left alone, and a relative IRI is resolved against the base."""
+    odd = terms.filter(~terms.str.contains(f"^(?:_:|{COMMON}$)")).unique()
+    return terms.replace({iri: repair(iri if is_absolute(iri) else _resolved(iri, base)) for iri in odd})
+
+
+def _resolved(iri: str, base: str) -> str:
+    return urljoin(base, "./" + iri if iri.startswith("//") else iri)
+
+
+def is_valid(iri: str) -> bool:
     try:
         ox.NamedNode(iri)
     except ValueError:

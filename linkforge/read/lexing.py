@@ -1,7 +1,7 @@
 """A look at Turtle, its relatives and JSON before Oxigraph sees them.
 
-It keeps the limits, and stops an IRI that lacks its `>`, which a lenient parser would run on to the next one,
-swallowing the triples between. JSON's strings and brackets are Turtle's, so one scanner serves both.
+It keeps the limits, and stops an IRI or a string that is not closed, which a lenient parser would run on to the
+next one, swallowing the triples between. JSON's strings and brackets are Turtle's, so one scanner serves both.
 """
 
 from collections.abc import Iterable, Iterator
@@ -21,7 +21,9 @@ _LONGEST_NAME = limits.NAME_BYTES
 _State = NDArray[np.int64]
 
 _MODE, _QUOTE, _RUN, _LENGTH, _PREVIOUS, _ESCAPED, _DEPTH, _NAME_LENGTH = range(8)
-_OUTSIDE, _COMMENT, _IRI, _OPENING, _STRING, _LONG_STRING, _RUNAWAY = range(7)
+_OUTSIDE, _COMMENT, _IRI, _OPENING, _STRING, _LONG_STRING, _RUNAWAY, _UNCLOSED = range(8)
+_HALF_CLOSED = -1
+"""In place of a run of quotes, after the first sign of `>>`."""
 _TAB, _LF, _CR, _SPACE, _DOUBLE, _HASH, _SINGLE, _LESS, _GREATER, _BACKSLASH = b"\t\n\r \"#'<>\\"
 _OPENERS, _CLOSERS, _BEFORE_A_TERM, _N3_ARROWS = map(tuple, (b"([{", b")]}", b" \t^,;", b"=-"))
 
@@ -46,6 +48,8 @@ def scanned(
 def _refusal(state: _State, place: str, deepest: int) -> InputError:
     if state[_MODE] == _RUNAWAY:
         return InputError(f"{place}: an IRI is never closed. Add its >.")
+    if state[_MODE] == _UNCLOSED:
+        return InputError(f"{place}: a string is not closed on its line. Add its quote, or write the line end as \\n.")
     if state[_NAME_LENGTH] > _LONGEST_NAME:
         return InputError(f"{place}: a name or number is longer than the limit of {_LONGEST_NAME:,} bytes. Mend it.")
     return limits.too_deep(place, deepest) if state[_DEPTH] > deepest else limits.too_long(place, "a term")
@@ -62,7 +66,7 @@ def _scan(data: NDArray[np.uint8], state: _State, deepest: int, longest: int, de
             _step_outside(byte, state)
         else:
             _step_inside(byte, state)
-        if state[_MODE] == _RUNAWAY or state[_DEPTH] > deepest or state[_LENGTH] > longest:
+        if state[_MODE] >= _RUNAWAY or state[_DEPTH] > deepest or state[_LENGTH] > longest:
             return position
         is_in_name = state[_MODE] == _OUTSIDE and byte > _SPACE and byte not in _BEFORE_A_TERM
         state[_NAME_LENGTH] = state[_NAME_LENGTH] + 1 if is_in_name else 0
@@ -86,7 +90,10 @@ def _step_outside(byte: int, state: _State) -> None:
         state[_MODE] = _COMMENT
     elif byte in _OPENERS:
         state[_DEPTH] += 1
-    elif byte in _CLOSERS:
+    elif byte == _GREATER and state[_PREVIOUS] != _N3_ARROWS[0] and state[_RUN] != _HALF_CLOSED:
+        state[_RUN] = _HALF_CLOSED
+    elif byte in _CLOSERS or (byte == _GREATER and state[_RUN] == _HALF_CLOSED):
+        state[_RUN] = 0
         state[_DEPTH] = max(state[_DEPTH] - 1, 0)
 
 
@@ -114,6 +121,9 @@ def _step_inside(byte: int, state: _State) -> None:
         state[_ESCAPED], state[_RUN] = 1 - state[_ESCAPED], 0
     elif state[_MODE] == _IRI:
         state[_MODE] = _mode_in_iri(byte, state[_PREVIOUS], state[_LENGTH])
+        state[_DEPTH] += byte == _LESS and state[_LENGTH] == 1
+    elif state[_MODE] == _STRING and byte in (_LF, _CR):
+        state[_MODE] = _UNCLOSED
     else:
         state[_RUN] = state[_RUN] + 1 if byte == state[_QUOTE] else 0
         if state[_RUN] == (1 if state[_MODE] == _STRING else 3):

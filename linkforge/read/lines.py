@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
+from typing import NamedTuple
 
 import polars as pl
 import pyoxigraph as ox
@@ -22,9 +23,22 @@ _GROUP = 512
 """Unusual lines that Oxigraph is given at once. If one is bad, each is tried by itself."""
 _HOPELESS = 50_000
 """So many bad lines, with hardly a good one, show that the rest is not worth reading."""
-_RUNAWAY = re.compile(r"[ \t^]<")
+_RUNAWAY = re.compile(r"[ \t^]<|^\s")
 _MENDED = "an IRI or a literal is not valid", "but its meaning is clear, so it was read"
 _CUT_OFF = "the file ends in the middle of a statement, so it may be cut off"
+
+
+class Manner(NamedTuple):
+    """How each chunk of a document is parsed."""
+
+    has_graphs: bool
+    base: str
+    strict: bool
+    wanted_graphs: frozenset[str]
+
+    @property
+    def syntax(self) -> ox.RdfFormat:
+        return ox.RdfFormat.N_QUADS if self.has_graphs else ox.RdfFormat.N_TRIPLES
 
 
 @dataclass
@@ -33,6 +47,8 @@ class Parsed:
 
     lines: int = 0
     batches: list[pl.DataFrame] = field(default_factory=list)
+    graphs: set[str] = field(default_factory=set)
+    good: int = 0
     bad: int = 0
     faults: dict[int, str] = field(default_factory=dict)
     """The causes of the first bad lines."""
@@ -42,35 +58,36 @@ class Parsed:
 
 
 def read(document: Document, syntax: ox.RdfFormat, reading: Reading, work: Work) -> Iterator[pl.DataFrame]:
-    graphs, first_line, good, bad, example = syntax == ox.RdfFormat.N_QUADS, 1, 0, 0, None
-    parse = partial(parse_chunk, graphs=graphs, base=document.iri, strict=reading.strict)
-    for parsed in work.map(parse, _chunks(document.blocks)):
+    manner = Manner(syntax == ox.RdfFormat.N_QUADS, document.iri, reading.strict, reading.wanted_graphs)
+    first_line, good, bad, example = 1, 0, 0, None
+    for parsed in work.map(partial(parse_chunk, manner=manner), _chunks(document.blocks)):
         if parsed is None:
             raise limits.too_long(f"{document.name}, line {first_line}", "the line")
         faults = _record(parsed, document.name, first_line, syntax, reading)
-        batch = pl.concat(parsed.batches)
-        first_line, good, bad = first_line + parsed.lines, good + len(batch), bad + parsed.bad
+        first_line, good, bad = first_line + parsed.lines, good + parsed.good, bad + parsed.bad
         example = example or next(iter(faults), None)
         if bad > _HOPELESS and bad > 10 * good:
             break
-        yield batch
+        yield pl.concat(parsed.batches)
     if bad > good:
         advice = "Check that it is the right file, and that its name gives its syntax."
         raise InputError(f"{example}. Most lines are not valid {syntax.name} ({bad:,} of {good + bad:,}). {advice}")
 
 
-def parse_chunk(data: bytes | None, *, graphs: bool, base: str, strict: bool) -> Parsed | None:
+def parse_chunk(data: bytes | None, manner: Manner) -> Parsed | None:
     """None stands for a line that is too long, and is passed on."""
     if data is None:
         return None
     parsed = Parsed()
     lines = _decoded_lines(data if b"\n" in data else data.replace(b"\r", b"\n"), parsed)
-    usual, rows = ntriples.take_usual(lines, graphs=graphs)
-    parsed.lines, parsed.batches = len(lines), [usual]
+    usual, rows = ntriples.take_usual(lines, graphs=manner.has_graphs)
+    if manner.wanted_graphs:  # Only Oxigraph's quads say which graph they are in.
+        usual, rows = usual.clear(), pl.int_range(len(lines), eager=True)
+    parsed.lines, parsed.good, parsed.batches = len(lines), len(usual), [usual]
     others = pl.DataFrame({"row": rows, "line": lines.gather(rows)})
     others = others.filter(~pl.col("line").str.contains(r"^[ \t\r]*(?:#[^\r]*)?$"))
     if len(others):
-        _parse_unusual(others, ox.RdfFormat.N_QUADS if graphs else ox.RdfFormat.N_TRIPLES, base, strict, parsed)
+        _parse_unusual(others, manner, parsed)
     if parsed.lines - 1 in parsed.faults and not data.endswith((b"\n", b"\r", b".")):
         parsed.faults[parsed.lines - 1] = _CUT_OFF
     return parsed
@@ -85,6 +102,7 @@ def _record(parsed: Parsed, name: str, first_line: int, syntax: ox.RdfFormat, re
     for rows, (fault, mending) in ((parsed.guessed, (decoding.NOT_UTF8, decoding.GUESSED)), (parsed.mended, _MENDED)):
         if rows:
             reading.forgive(f"{name}, line {first_line + rows[0]}", fault, mending, len(rows))
+    reading.graphs |= parsed.graphs
     reading.skip(faults, parsed.bad)
     return faults
 
@@ -103,12 +121,12 @@ def _decoded_lines(data: bytes, parsed: Parsed) -> pl.Series:
     return pl.Series(lines).str.strip_suffix("\r")
 
 
-def _parse_unusual(others: pl.DataFrame, syntax: ox.RdfFormat, base: str, strict: bool, parsed: Parsed) -> None:
+def _parse_unusual(others: pl.DataFrame, manner: Manner, parsed: Parsed) -> None:
     line = pl.col("line")
     if len(deep := others.filter(line.str.count_matches("<<(", literal=True) > limits.NESTING)):
         parsed.too_deep = deep["row"][0]
         return
-    if not strict:  # Files that were joined end to end have byte-order marks inside.
+    if not manner.strict:  # Files that were joined end to end have byte-order marks inside.
         others = others.with_columns(line.str.strip_prefix("\ufeff"))
     is_statement = line.str.contains(r"^[ \t\r]*(?:[<_#]|$)")
     junk = others.filter(~is_statement)["row"]
@@ -117,20 +135,22 @@ def _parse_unusual(others: pl.DataFrame, syntax: ox.RdfFormat, base: str, strict
     quads: list[ox.Quad] = []
     for group in others.filter(is_statement).iter_slices(_GROUP):
         try:
-            quads += list(ox.parse(group["line"].str.join("\n").item(), syntax))
+            quads += list(ox.parse(group["line"].str.join("\n").item(), manner.syntax))
         except SyntaxError:
             for row, text in group.iter_rows():
-                quads += _parse_line(row, text, syntax, None if strict else base, parsed)
-    parsed.batches += ntriples.batches(quads)
+                quads += _parse_line(row, text, manner, parsed)
+    parsed.good += len(quads)
+    parsed.batches += ntriples.batches(triples.in_graphs(quads, manner.wanted_graphs, parsed.graphs))
 
 
-def _parse_line(row: int, line: str, syntax: ox.RdfFormat, base: str | None, parsed: Parsed) -> list[ox.Quad]:
-    """With a `base`, what can be mended is."""
+def _parse_line(row: int, line: str, manner: Manner, parsed: Parsed) -> list[ox.Quad]:
     try:
-        return list(ox.parse(line, syntax))
+        return list(ox.parse(line, manner.syntax))
     except SyntaxError as error:
         cause = triples.cause_of(error).replace("end of file", "end of line")
-    if base is None or (quads := _leniently(line, syntax, base)) is None:
+    if "\r" in line and not manner.strict:
+        return [quad for piece in line.split("\r") for quad in _parse_line(row, piece, manner, parsed)]
+    if manner.strict or (quads := _leniently(line, manner.syntax, manner.base)) is None:
         _fail(parsed, row, cause)
         return []
     parsed.mended.append(row)
@@ -138,6 +158,7 @@ def _parse_line(row: int, line: str, syntax: ox.RdfFormat, base: str | None, par
 
 
 def _leniently(line: str, syntax: ox.RdfFormat, base: str) -> list[ox.Quad] | None:
+    line = re.sub(r'(?<=")@\w+(?=[^"]*$)', lambda tag: tag[0].replace("_", "-"), line)
     try:
         quads = list(ox.parse(line, syntax, lenient=True))
         terms = [term.datatype if isinstance(term, ox.Literal) else term for quad in quads for term in quad]
@@ -146,7 +167,10 @@ def _leniently(line: str, syntax: ox.RdfFormat, base: str) -> list[ox.Quad] | No
             return None
         if all(map(iris.is_absolute, found)):
             return quads
-        return list(ox.parse(line, ox.RdfFormat.TURTLE, base_iri=base, lenient=True))
+        as_trig = " ".join(
+            f"{'' if isinstance(q.graph_name, ox.DefaultGraph) else q.graph_name} {{ {q.triple} }}" for q in quads
+        )
+        return list(ox.parse(as_trig, ox.RdfFormat.TRIG, base_iri=base, lenient=True))
     except SyntaxError:
         return None
 

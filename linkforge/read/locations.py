@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import IO, NamedTuple
 
 from linkforge.errors import InputError, suggestion
-from linkforge.read import packing, streams, web
+from linkforge.read import iris, packing, streams, web
 from linkforge.read.reading import Reading
 from linkforge.read.streams import Document
 
@@ -27,18 +27,21 @@ class Location(NamedTuple):
     iri: str
     path: Path | None = None
     is_named: bool = True
+    url: str | None = None
+    """As it was given, with any credentials."""
 
-    def document(self, reading: Reading, report: Report | None = None) -> Document:
-        if self.path is None and self.name != STANDARD_INPUT:
-            iri, size, blocks = web.download(self.iri)
+    def state(self) -> list[int] | None:
+        """What changes when a local file does."""
+        status = self.path.stat() if self.path else None
+        return status and [status.st_size, status.st_mtime_ns]
+
+    def document(self, reading: Reading, report: Report | None = None, site: web.Site | None = None) -> Document:
+        if self.url:
+            iri, size, blocks = (site or web.Site(self.url, reading.options)).download()
             return Document(self.name, iri, self._watched(blocks, size, reading, report))
         ordinary = self.path if self.path and self.path.is_file() else None
         blocks = self._watched(self._blocks(), ordinary.stat().st_size if ordinary else None, reading, report)
-        return Document(self.shown, self.iri, blocks, self.is_named, ordinary)
-
-    @property
-    def shown(self) -> str:
-        return "standard input" if self.name == STANDARD_INPUT else self.name
+        return Document(self.name, self.iri, blocks, self.is_named, ordinary)
 
     def _blocks(self) -> Iterator[bytes]:
         try:
@@ -46,7 +49,7 @@ class Location(NamedTuple):
             with opened as file:
                 yield from streams.blocks_of(file)
         except OSError as error:
-            raise _unreadable(self.shown, error) from None
+            raise _unreadable(self.name, error) from None
 
     def _watched(
         self, blocks: Iterator[bytes], size: int | None, reading: Reading, report: Report | None
@@ -56,24 +59,22 @@ class Location(NamedTuple):
             checksum.update(block)
             done += len(block)
             if report:
-                report(f"Reading {self.shown.rstrip('/').rpartition('/')[2]}", done, size)
+                report(f"Reading {self.name.rstrip('/').rpartition('/')[2]}", done, size)
             yield block
         reading.checksums[self.iri] = checksum.hexdigest()
 
 
 def locate(name: str | os.PathLike[str]) -> list[Location]:
     """Fails now, and not after minutes of reading another source."""
-    if isinstance(name, str) and name == STANDARD_INPUT:
-        return [Location(name, f"{Path.cwd().as_uri().rstrip('/')}/standard-input")]
-    if isinstance(name, str) and web.is_url(name):
-        return [Location(web.shown(name), name)]
+    if not is_local(name):
+        return [Location(shown(name), iri_of(name), url=None if name == STANDARD_INPUT else str(name))]
     path = local_path(name)
     if not os.path.lexists(path) and any(sign in str(path) for sign in "*?["):
         matches = sorted(map(Path, glob.glob(str(path), recursive=True)))  # noqa: PTH207  Path.glob cannot be absolute.
         return _found([file for match in matches for file in _files_in(match)], f"{path}: matches no file.")
     if stat.S_ISDIR(_mode(path)):
         return _found(list(_files_in(path)), f"{path}: is an empty folder.")
-    return [Location(str(path) if str(path) != STANDARD_INPUT else "./-", file_iri(path), path)]
+    return [Location(str(path), file_iri(path), path)]
 
 
 def locate_one(name: str | os.PathLike[str]) -> Location:
@@ -89,7 +90,15 @@ def is_local(name: str | os.PathLike[str]) -> bool:
 
 def shown(name: str | os.PathLike[str]) -> str:
     """With no password in it."""
-    return web.shown(name) if isinstance(name, str) and web.is_url(name) else os.fspath(name)
+    if is_local(name):
+        return os.fspath(name)
+    return "standard input" if name == STANDARD_INPUT else web.shown(str(name))
+
+
+def iri_of(name: str | os.PathLike[str]) -> str:
+    if is_local(name):
+        return file_iri(local_path(name))
+    return file_iri(Path("standard-input")) if name == STANDARD_INPUT else iris.repair(web.shown(str(name)))
 
 
 def local_path(name: str | os.PathLike[str]) -> Path:

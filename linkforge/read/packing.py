@@ -43,6 +43,10 @@ def unpacked(document: Document, depth: int = 0) -> Iterator[Document]:
             yield from unpacked(inner, depth + 1)
 
 
+def is_packed(head: bytes) -> bool:
+    return any(re.match(magic, head, re.DOTALL) for magic, _ in _OPENERS)
+
+
 def is_hidden(name: str) -> bool:
     """Whether a path in a folder or archive belongs to a tool or to the operating system."""
     return any((part.startswith(".") and part != "..") or part == "__MACOSX" for part in PurePosixPath(name).parts)

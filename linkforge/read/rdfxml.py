@@ -1,7 +1,7 @@
 """RDF/XML in the plain form that Oxigraph reads rightly.
 
 Oxigraph accepts a file that is cut off between elements, and refuses or misreads several valid things: entities,
-CDATA or a comment inside text, and attributes without their prefix. So expat checks each block, and then these are
+CDATA or a comment inside text, and some attributes. So expat checks each block, and then these are
 rewritten, with every line left at its number.
 """
 
@@ -11,35 +11,22 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from linkforge.errors import InputError
-from linkforge.read import limits, markup
+from linkforge.read import attributes, limits, markup
 from linkforge.read.reading import Reading
 from linkforge.read.streams import Document
 from linkforge.vocabulary import OWL, RDF
 
-NO_LANGUAGE = "x-no-tag"
-"""Stands in for `xml:lang=""`, which Oxigraph takes for a bad tag."""
-
 _SECTION = re.compile(
-    rb"<(?:!\[CDATA\[(?P<text>.*?)\]\]>|(?:!--.*?-->|\?.*?\?>)(?=(?P<tag>\s*<(?!!\[))?)|(?P<open>!\[CDATA\[|!--|\?).*)",
+    rb"<(?:!\[CDATA\[(?P<text>.*?)\]\]>|(?:!--.*?-->|\?.*?\?>)(?=(?P<tag>\s*<(?!!\[|/)|\s+</)?)|(?P<open>!\[CDATA\[|!--|\?).*)",
     re.DOTALL,
 )
-_BARE_NAMES = (b"about", b"resource", b"ID", b"parseType")
-_TAG_START = rb"""(<[^\s<>/]+(?:\s+[^\s<>=]+\s*=\s*(?:"[^"]*"|'[^']*'))*?\s+)"""
-_BARE_ATTRIBUTE = re.compile(_TAG_START + rb"(?=(?:" + b"|".join(_BARE_NAMES) + rb")\s*=)")
-_MENDINGS = (
-    (b':ID="', re.compile(rb':ID="(?![A-Za-z_\x80-\xff][\w.\x80-\xff-]*")'), b':about="#'),
-    (b':nodeID="', re.compile(rb':nodeID="(?=[0-9])'), b':nodeID="_.'),
-    (b'=" ', re.compile(rb'(:(?:about|resource)=") +'), rb"\1"),
-    (b' "', re.compile(rb'(:(?:about|resource)="[^"]*[^" ]) +"'), rb'\1"'),
-)
-"""What the specification forbids, though its meaning is clear: a quick sign of it, its pattern, and its mending."""
 
 
 def plain(document: Document, reading: Reading) -> Iterator[bytes]:
     prologue = _Prologue(markup.Parser(document.name))
     blocks = _without_sections(prologue.body(document.blocks), document.name)
-    for block in _within_nesting(_expanded(blocks, prologue.parser), document.name):
-        yield _with_good_attributes(block, prologue.rdf_prefix, reading)
+    checked = _within_nesting(_expanded(blocks, prologue.parser), document.name)
+    yield from attributes.rewritten(checked, document, strict=reading.strict)
     reading.prefixes.update(prologue.namespaces)
 
 
@@ -53,10 +40,6 @@ class _Prologue:
         parser.expat.StartNamespaceDeclHandler = self._bind
         parser.expat.AttlistDeclHandler = self._declare_attribute
         parser.expat.StartElementHandler = self._start
-
-    @property
-    def rdf_prefix(self) -> bytes:
-        return next((prefix for prefix, iri in self.namespaces.items() if prefix and iri == RDF), "rdf").encode()
 
     def body(self, blocks: Iterable[bytes]) -> Iterator[bytes]:
         checked, start = self.parser.feed(blocks), b""
@@ -77,11 +60,11 @@ class _Prologue:
             advice = "Write such attributes out, as `xmllint --dtdattr` does, and remove the declaration."
             raise InputError(f"{self.parser.place}: the DTD gives {element} a default {attribute}. {advice}")
 
-    def _start(self, element: str, attributes: dict[str, str]) -> None:
+    def _start(self, element: str, given: dict[str, str]) -> None:
         expat, name = self.parser.expat, self.parser.name
         self._root = expat.CurrentByteIndex
         expat.StartElementHandler = expat.StartNamespaceDeclHandler = None
-        if element == f"{OWL} Ontology" and f"{RDF} about" not in attributes:
+        if element == f"{OWL} Ontology" and f"{RDF} about" not in given:
             raise InputError(f"{name}: is OWL/XML, which is not RDF. Save it as RDF/XML or Turtle.")
         if RDF not in self.namespaces.values():
             root = element.rpartition(" ")[2]
@@ -138,24 +121,11 @@ def _within_nesting(blocks: Iterable[bytes], name: str) -> Iterator[bytes]:
     depth, line = 0, 1
     for block in blocks:
         data = np.frombuffer(block + b" ", np.uint8)
-        tags = np.flatnonzero(data == ord("<"))
-        ends = np.flatnonzero(data == ord(">"))
-        is_empty = data[np.append(ends, 0)[np.searchsorted(ends, tags)] - 1] == ord("/")
-        depths = depth + np.cumsum(np.where(data[tags + 1] == ord("/"), -1, ~is_empty))
+        opens, closes = np.flatnonzero(data == ord("<")), np.flatnonzero(data == ord(">"))
+        tags = np.sort(np.concatenate([opens, closes[data[closes - 1] == ord("/")]]))
+        depths = depth + np.cumsum(np.where((data[tags] == ord("<")) & (data[tags + 1] != ord("/")), 1, -1))
         if (depths > limits.NESTING).any():
             line += block.count(b"\n", 0, tags[np.argmax(depths > limits.NESTING)])
             raise limits.too_deep(f"{name}, line {line}", limits.NESTING)
         depth, line = depths[-1] if len(tags) else depth, line + block.count(b"\n")
         yield block
-
-
-def _with_good_attributes(block: bytes, rdf_prefix: bytes, reading: Reading) -> bytes:
-    for quotes in (b'""', b"''"):
-        block = block.replace(b"xml:lang=" + quotes, f'xml:lang="{NO_LANGUAGE}"'.encode())
-    if any(space + name + b"=" in block for name in _BARE_NAMES for space in (b" ", b"\t", b"\n")):
-        for _ in range(2):  # A tag can have two, and each pass finds its first.
-            block = _BARE_ATTRIBUTE.sub(rb"\g<1>" + rdf_prefix + b":", block)
-    for sign, pattern, mending in () if reading.strict else _MENDINGS:
-        if sign in block:
-            block = pattern.sub(mending, block)
-    return block

@@ -1,10 +1,15 @@
 """How one source is read, and the record of what that met."""
 
-from collections.abc import Iterable, Iterator
+import json
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import polars as pl
 
 from linkforge.errors import InputError
+from linkforge.options import Options, Selection
+from linkforge.read import curies
 
 KEPT_FAULTS = 1000
 _EXPLAINED_FAULTS = 10
@@ -24,9 +29,8 @@ class Fault(NamedTuple):
 
 @dataclass
 class Reading:
-    strict: bool = False
-    encoding: str | None = None
-    """The code page of text that is not UTF-8, and does not say what it is."""
+    options: Options = field(default_factory=Options)
+    side: str = "source"
 
     skipped: int = 0
     faults: list[Fault] = field(default_factory=list)
@@ -36,7 +40,58 @@ class Reading:
     prefixes: dict[str, str] = field(default_factory=dict)
     checksums: dict[str, str] = field(default_factory=dict)
     """The SHA-256 of each file, by its IRI."""
+    missing: list[str] = field(default_factory=list)
+    """What an endpoint withheld, where the user accepts that."""
+    graphs: set[str] = field(default_factory=set)
+    """The named graphs that were met, if some are selected."""
+    selected: pl.Series | None = None
+    """The selected entities, if the adapter made the selection."""
+    matching: pl.Series | None = None
+    """The entities that match the user's pattern, if the adapter could ask."""
     _remarks: dict[str, tuple[str, int]] = field(default_factory=dict)
+
+    @property
+    def strict(self) -> bool:
+        return self.options.strict
+
+    @property
+    def selection(self) -> Selection:
+        return self.options.selection(self.side)
+
+    @property
+    def known_prefixes(self) -> dict[str, str]:
+        return curies.WELL_KNOWN | self.prefixes | self.options.prefixes
+
+    @property
+    def wanted_graphs(self) -> frozenset[str]:
+        prefixes = curies.WELL_KNOWN | self.options.prefixes
+        return frozenset(curies.expand(graph, prefixes) for graph in self.selection.graphs)
+
+    def saved(self) -> dict[str, Any]:
+        """What a later run must be told again, as JSON."""
+        kept = ("strict", "skipped", "faults", "left_out", "prefixes", "checksums", "missing")
+        saved: dict[str, Any] = json.loads(
+            json.dumps({name: getattr(self, name) for name in kept} | {"remarks": self._remarks})
+        )
+        return saved
+
+    def restore(self, saved: Mapping[str, Any]) -> None:
+        self.skip(map(Fault._make, saved["faults"]), saved["skipped"])
+        self.left_out += saved["left_out"]
+        self.missing += saved["missing"]
+        self.prefixes |= saved["prefixes"]
+        self.checksums |= saved["checksums"]
+        for what, (place, count) in saved["remarks"].items():
+            self.remark(place, what, count)
+
+    def nothing_in(self, name: str) -> InputError:
+        if self.selected is not None:
+            return self.nothing_selected(name)
+        reason = next(self.warnings(), "Check that it is the right source, and whole.")
+        return InputError(f"{name}: is empty: it holds no triples. {reason}")
+
+    def nothing_selected(self, name: str) -> InputError:
+        return InputError(f"{name}: no entity fits the selection. Check --{self.side}-where and --{self.side}-class.")
 
     def skip(self, faults: Iterable[Fault], count: int) -> None:
         self.faults.extend(faults)
@@ -56,6 +111,9 @@ class Reading:
             self.remark(place, f"{fault}, {mending}", count)
 
     def warnings(self) -> Iterator[str]:
+        yield from self.missing[:_EXPLAINED_FAULTS]
+        if len(self.missing) > _EXPLAINED_FAULTS:
+            yield f"{len(self.missing) - _EXPLAINED_FAULTS:,} more parts of the copy are incomplete."
         yield from (f"{fault}. The line was skipped." for fault in self.faults[:_EXPLAINED_FAULTS])
         if len(self.faults) > _EXPLAINED_FAULTS:
             yield (

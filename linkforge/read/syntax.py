@@ -29,9 +29,11 @@ SUFFIXES = (*NAMED, ".rdf", ".rdfs", ".owl")
 
 _SAMPLED_LINES = 400
 _HTML = re.compile(rb"\s*(?:(?:<\?xml[^>]*>|<!--.*?-->)\s*)*+<(?:!doctype\s+html|html|head|body)[\s>]", re.I | re.S)
-_XML = re.compile(rb"\s*<(?:\?xml|!--|!DOCTYPE|[\w.:-]+\s+[\w.:-]+\s*=)")
+_XML = re.compile(rb"\s*<(?:\?[\w-]+\s|!--|!DOCTYPE|[\w.:-]+\s+[\w.:-]+\s*=)")
 _JSON = re.compile(rb'\s*(?:\{\s*(?:"|\}\s*$)|\[\s*(?:[{\[]|\]\s*$))')
 _DIRECTIVE = re.compile(rb"(?im)^[ \t]*@?(?:prefix\s*[^\s:]*:\s*<|base\s*<|version\s*[\"'])")
+_N3_SIGNS = re.compile(rb"\s(?:=>?|<=|has|is\s+\S+\s+of|@for(?:All|Some))\s")
+"""Without one, what only N3 allows is likelier a slip in Turtle, as `^` for `^^` is."""
 _COMMENTS = re.compile(rb"(?:\s+|#[^\r\n]*)*+")
 _OTHER_FORMATS = {
     rb"version https://git-lfs": "is a Git LFS pointer. Fetch the file with `git lfs pull`",
@@ -62,7 +64,7 @@ def check_is_text(head: bytes, name: str) -> None:
     if _HTML.match(head):
         raise InputError(f"{name}: is an HTML page, not RDF. Check the address that it was saved from.")
     for start, message in _OTHER_FORMATS.items():
-        if re.match(start, head) and not re.match(rb"[<_#]", head):
+        if re.match(start, head) and not re.match(rb"(?i)\s*(?:[<_#@:]|(?:prefix|base)\s)", head):
             raise InputError(f"{name}: {message}.")
 
 
@@ -85,7 +87,7 @@ def detect(head: bytes, document: Document, *, strict: bool) -> Syntax:
     usual, other = (Syntax.N3, Syntax.TRIG) if named == Syntax.N3 else (Syntax.TRIG, Syntax.N3)
     if _fits(head, usual):
         return usual
-    if _fits(head, other):
+    if (other == Syntax.TRIG or _N3_SIGNS.search(head)) and _fits(head, other):
         return other
     lines = _statement_lines(head)[:10]
     are_quads = any(map(_is_quad, lines)) and all(_is_line(line, Syntax.N_QUADS) for line in lines)

@@ -5,8 +5,9 @@ brackets, a blank node as `_:label`, or a literal's text with no escapes. `tag` 
 is a literal: then it is `@` and a language, a datatype's IRI, or empty for a plain string.
 """
 
+import hashlib
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 import polars as pl
 import pyoxigraph as ox
@@ -33,10 +34,32 @@ def from_quads(quads: Iterable[ox.Quad]) -> pl.DataFrame:
     return from_rows((_node(quad.subject), _node(quad.predicate), *_object(quad.object)) for quad in quads)
 
 
+def in_graphs(quads: Iterable[ox.Quad], wanted: Collection[str], met: set[str]) -> Iterable[ox.Quad]:
+    """The quads of the wanted graphs, or all if none is wanted. Adds each graph to those `met`."""
+
+    def is_wanted(quad: ox.Quad) -> bool:
+        if not isinstance(graph := quad.graph_name, ox.NamedNode):
+            return False
+        met.add(name := iris.repair(graph.value))
+        return name in wanted
+
+    return filter(is_wanted, quads) if wanted else quads
+
+
 def literal_tag(language: str | None, datatype: str | None) -> str:
     if language:
         return "@" + language.lower()
     return "" if datatype in (None, XSD + "string") else str(datatype)
+
+
+def triple_tag(triple: str) -> str:
+    """An RDF 1.2 triple term is not asserted, so it is no evidence. It becomes an empty literal, to be counted."""
+    return "urn:linkforge:triple:" + hashlib.sha256(triple.encode()).hexdigest()[:24]
+
+
+def whole_characters(text: str) -> str:
+    """Python's parsers may leave the halves of a surrogate pair, and UTF-8 has no way to write those."""
+    return str(text) if text.isascii() else text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
 
 
 def cause_of(error: SyntaxError) -> str:
@@ -57,6 +80,6 @@ def _node(term: object) -> str:
 def _object(term: object) -> tuple[str, str | None]:
     if isinstance(term, ox.Literal):
         return term.value, literal_tag(term.language, term.datatype.value)
-    if isinstance(term, ox.Triple):  # An RDF 1.2 triple term is not asserted, so it is no evidence.
-        return "", f"<<( {term} )>>"
+    if isinstance(term, ox.Triple):
+        return "", triple_tag(str(term))
     return _node(term), None

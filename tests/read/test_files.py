@@ -88,6 +88,8 @@ BAD = {
     "comments.ttl": (b"# nothing\n", "is empty"),
     "prose.nt": (f"Dear reader,\n{NT}this is\nno data.\n".encode(), r"line 1: .*Most lines are not .*\(3 of 5\)"),
     "cyrillic.ttl": (TURTLE.replace("Zoë", "Зоечка").encode("cp1251"), "line 2: the text is not UTF-8.*--encoding"),
+    "quotes.ttl": (f'{TURTLE}:x :a "open .\n:x :b shut" .'.encode(), "line 3: a string is not closed"),
+    "caret.ttl": (f'{TURTLE}:x :a "5"^:int .'.encode(), "line 3.*not valid Turtle"),
     "cut.ttl": (TURTLE.encode()[:-5], "line 2.*cut off"),
     "cut.jsonld": (JSON.encode()[:-2], "line 2.*cut off"),
     "cut-wide.nt": (NT.encode("utf-16")[:-1], "cut off"),
@@ -211,6 +213,16 @@ def test_strict_keeps_to_the_specifications(write):
 def test_an_empty_language_undoes_an_inherited_one(write):
     path = write("reset.rdf", XML.replace('"fr"', '""').replace("<rdf:Description", '<rdf:Description xml:lang="de"'))
     assert (A + "x", A + "name", "Zoë", "") in rows(path, strict=True)
+
+
+def test_attributes_are_rewritten_and_text_is_not(write):
+    text = 'use xml:lang="" or rdf:ID="1"'
+    inside = f'{text}</name><a rdf:parseType="Other"><b/></a><c rdf:parseType="Literal"></c>'
+    based = (
+        XML.replace("Zoë</name>", inside).replace(f'"{A}x"', '"\n x"').replace("<rdf:RDF", '<rdf:RDF xml:base="sub/"')
+    )
+    found = rows(path := write("based.rdf", based))
+    assert (len(found), (f"{path.parent.as_uri()}/sub/x", A + "name", text, "@fr") in found) == (4, True)
 
 
 def test_identifiers_that_are_no_xml_names(write):

@@ -29,7 +29,8 @@ PAST = {
     "literal.rdf": (lambda: RDF.format(f"<p>{long()}</p>"), "a text is longer"),
     "cdata.rdf": (lambda: RDF.format(f"<p><![CDATA[{'<b>' * limits.TERM_BYTES}]]></p>"), "a text is longer"),
     "terms.nt": (lambda: TERMS.format(nested("<<( <a:x> <a:p> ", ")>>", 10**5)), "line 1: the nesting"),
-    "terms.ttl": (lambda: TERMS.format(nested("<<( <a:x> #)\n<a:)> ", ")>>", 10**5)), "line 2001: the nesting"),
+    "terms.ttl": (lambda: TERMS.format(nested("<<( <a:x> #)\n<a:)> ", ")>>", 10**5)), "line 1001: the nesting"),
+    "reified.ttl": (lambda: TERMS.format(nested("<<<a:x> <a:p> ", ">>", 10**4)), "the nesting"),
     "objects.jsonld": (lambda: '{"a:p":' * 10**4 + "1" + "}" * 10**4, "the nesting"),
     "elements.rdf": (lambda: RDF.format("<p><T>" * 10**5 + "</T></p>" * 10**5), "the nesting"),
     "laughs.rdf": (lambda: f"<!DOCTYPE r [{LAUGHS}]>" + RDF.format("<p>&e10;</p>"), "entities expand"),
@@ -45,10 +46,15 @@ def test_past_a_limit(write, name):
 
 
 def test_just_within_the_limits(write):
-    deepest = TERMS.format(nested("<<( <a:x> <a:p> ", ")>>", limits.NESTING))
+    deepest = TERMS.format(nested("<<( <a:x> <a:p> ", ")>>", limits.NESTING // 2))
     longest = TERMS.format(f'"{"[" * (limits.TERM_BYTES - 99)}"')
     for name in ("data.nt", "data.ttl"):
         assert len(rows(write(name, f"{deepest}\n{longest}"))) == 2
+
+
+def test_what_is_closed_again_is_not_deep(write):
+    assert len(rows(write("flat.ttl", TERMS.format("<<( <a:x> <a:p> <a:o>)>>, <<<a:x> <a:p> <a:o>>>") * 2100))) > 2100
+    assert len(rows(write("flat.rdf", RDF.format('<p r:value="a > b"/>' * 2100)))) > 2100
 
 
 def test_an_endless_line_is_refused_within_two_gigabytes(write):

@@ -1,8 +1,4 @@
-"""Ctrl-C and `kill`.
-
-The process ends at once, and does not unwind. An exception raised inside a compiler's callback or a library's
-import comes out as a traceback, or is swallowed, and unwinding would wait for every busy thread.
-"""
+"""What the command sets up for its process, which a library must leave alone."""
 
 import os
 import signal
@@ -12,6 +8,7 @@ import threading
 from contextlib import suppress
 
 _SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
+_M_ARENA_MAX = -8
 _SHOW_CURSOR = b"\r\x1b[2K\x1b[?25h"
 
 
@@ -19,6 +16,11 @@ _stopping = threading.RLock()
 
 
 def stop_cleanly() -> None:
+    """On Ctrl-C or `kill`, end at once and do not unwind.
+
+    An exception raised inside a compiler's callback or a library's import comes out as a traceback, or is swallowed,
+    and unwinding would wait for every busy thread.
+    """
     # Python runs a handler only when the main thread is in Python, and not while it waits for a pipe or a kernel.
     listener, wakeup = socket.socketpair()
     wakeup.setblocking(False)
@@ -50,3 +52,18 @@ def occupy_closed_streams() -> None:
     for name, mode in (("stdin", "r"), ("stdout", "r"), ("stderr", "w")):  # Results must fail, and not vanish.
         if getattr(sys, name) is None:
             setattr(sys, name, open(os.devnull, mode))  # noqa: PTH123, SIM115
+
+
+def spare_address_space() -> None:
+    """Under `ulimit -v`, what the allocators and BLAS reserve for each thread would use it all up."""
+    if sys.platform != "linux":
+        return
+    import resource
+
+    if resource.getrlimit(resource.RLIMIT_AS)[0] != resource.RLIM_INFINITY:
+        import ctypes
+
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        os.environ.setdefault("_RJEM_MALLOC_CONF", "narenas:1,retain:false")
+        with suppress(AttributeError):  # Only glibc has it.
+            ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)

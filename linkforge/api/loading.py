@@ -1,0 +1,36 @@
+"""A source into a store, for later runs."""
+
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from linkforge.api import settings
+from linkforge.errors import UsageError
+from linkforge.options import ONE_SIDE
+from linkforge.read import keeping
+from linkforge.read.reading import Reading
+from linkforge.read.sources import Source, reader_for
+from linkforge.work import Progress, on_threads
+
+
+class Loaded(NamedTuple):
+    """A source's copy in a store."""
+
+    graph: str
+    triples: int
+    copied: str
+    """When, in ISO 8601."""
+    warnings: tuple[str, ...]
+
+
+def load(source: Source, *, progress: Progress | None = None, **options: Any) -> Loaded:
+    """Copy files, a dump or an endpoint into the `store`, unless it has them already."""
+    chosen = settings.options_of(options, ONE_SIDE)
+    if chosen.store is None:
+        raise UsageError("There is nowhere to load into. Name a folder with --store.")
+    reader = reader_for(source, Reading(chosen))
+    if reader.original is None:
+        raise UsageError(f"{reader.name}: only files, dumps and endpoints can be kept in a store.")
+    with on_threads(chosen.threads, progress) as work:
+        copy = keeping.keep(reader.original(work), Path(chosen.store), reader.reading)
+    reader.reading.restore(copy.reading)
+    return Loaded(copy.graph, copy.triples, copy.copied, tuple(reader.reading.warnings()))

@@ -1,0 +1,60 @@
+"""Triples from a SPARQL endpoint."""
+
+import re
+import zlib
+from collections.abc import Iterator
+from contextlib import suppress
+from urllib.parse import urlsplit
+
+import polars as pl
+
+from linkforge.read import files, iris, packing, streams, syntax, triples, web
+from linkforge.read.reading import Reading
+from linkforge.read.sparql import copying, selecting
+from linkforge.read.sparql.client import Client
+from linkforge.read.sparql.journal import Journal
+from linkforge.read.sparql.paging import Pager
+from linkforge.read.sparql.scope import find_scope
+from linkforge.work import Work
+
+_DUMP_SUFFIXES = (*syntax.SUFFIXES, ".xml", ".json", ".zip", ".tar", ".tgz")
+
+
+def is_endpoint(site: web.Site) -> bool:
+    """By its address if that tells, and otherwise by whether a plain GET gives RDF that is no service description."""
+    path = urlsplit(site.url).path
+    if streams.without_compression(path) != path or streams.plain_suffix(path) in _DUMP_SUFFIXES:
+        return False
+    if re.search(r"(?i)[/.](?:sparql|query)/?$", path):
+        return True
+    with suppress(web.RefusedError):
+        head = next(site.download()[2])
+        if head.startswith(b"\x1f\x8b"):  # It may be only the transfer that is gzipped.
+            with suppress(zlib.error):
+                head = zlib.decompressobj(31).decompress(head, streams.HEAD_BYTES)
+        return b"sparql-service-description#" in head or not (packing.is_packed(head) or files.holds_rdf(head))
+    return True
+
+
+def read(site: web.Site, reading: Reading, work: Work, journal: Journal) -> Iterator[pl.DataFrame]:
+    wanted, prefixes = reading.selection, reading.known_prefixes
+    work.report("Asking the endpoint")
+    client = Client(site)
+    scope = find_scope(client, sorted(reading.wanted_graphs), reading)
+    pager = Pager(client, scope, journal, reading)
+    if wanted.is_of_entities:
+        entities = selecting.entities(pager, wanted, prefixes)
+        reading.selected = iris.repair_all(pl.Series(entities, dtype=pl.String), site.name)
+        found = selecting.around(pager, entities, wanted.depth, work)
+    else:
+        found = iter(copying.whole(pager, work))
+    for rows in found:
+        for some in rows.iter_slices(triples.BATCH_SIZE):
+            yield _batch(some, site.name)
+
+
+def _batch(rows: pl.DataFrame, base: str) -> pl.DataFrame:
+    nodes = rows["tag"].is_null().arg_true()
+    objects = rows["o"].clone().scatter(nodes, iris.repair_all(rows["o"].gather(nodes), base))
+    columns = iris.repair_all(rows["s"], base), iris.repair_all(rows["p"], base), objects, rows["tag"]
+    return pl.DataFrame(dict(zip(triples.COLUMNS, columns, strict=True)))

@@ -1,0 +1,37 @@
+"""The pages of a copy that is under way, on disk, so that a killed copy asks only for the rest."""
+
+import hashlib
+import io
+import shutil
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+import polars as pl
+
+from linkforge import output
+
+
+class Journal(NamedTuple):
+    folder: Path | None = None
+    """With none, nothing is kept."""
+
+    def about(self, *subject: object) -> "Journal":
+        return Journal(self.folder and self.folder / hashlib.sha256(repr(subject).encode()).hexdigest()[:24])
+
+    def get(self, offset: int) -> pl.DataFrame | None:
+        if self.folder:
+            with suppress(OSError, pl.exceptions.PolarsError):
+                return pl.read_parquet((self.folder / str(offset)).read_bytes())
+        return None
+
+    def put(self, offset: int, page: pl.DataFrame) -> None:
+        if self.folder:
+            page.write_parquet(content := io.BytesIO())
+            with output.explained(self.folder):
+                self.folder.mkdir(parents=True, exist_ok=True)
+            output.replace({self.folder / str(offset): [content.getvalue()]})
+
+    def forget(self) -> None:
+        if self.folder:
+            shutil.rmtree(self.folder, ignore_errors=True)

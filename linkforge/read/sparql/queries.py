@@ -1,0 +1,74 @@
+"""The text of queries. No IRI gets into one except through `iri` or `among`, so none can change its meaning."""
+
+import json
+import re
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple, Self
+
+from linkforge.errors import UsageError
+from linkforge.read import iris
+
+_QUOTED = re.compile(r'''"""(?s:.*?)"""|"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'|<[^<>"{}|^`\\\s]*>|(?<!\\)#.*''')
+_DECLARATION = re.compile(r"(?i)\s*PREFIX\s+([\w.-]*):\s*<([^<>]*)>")
+
+
+def iri(text: str) -> str:
+    if not iris.is_valid(text):
+        raise UsageError(f"{text!r} is not a valid IRI. Give it in full, or declare its prefix with --prefix.")
+    return f"<{text}>"
+
+
+def among(variable: str, terms: Sequence[str], pattern: str) -> str:
+    """The pattern, where the variable is one of the IRIs. An invalid IRI can be asked for only by its text."""
+    valid, invalid = ([term for term in terms if iris.is_valid(term) == wanted] for wanted in (True, False))
+    valid += ["urn:linkforge:nothing"] * (len(valid) == 1)  # Virtuoso finds nothing for a lone blank node's label.
+    branches = [f"VALUES ?{variable} {{ {' '.join(map(iri, valid))} }} {pattern}"] if valid else []
+    if invalid:
+        branches.append(f"{pattern} FILTER(STR(?{variable}) IN ({', '.join(map(_string, invalid))}))")
+    return union(branches)
+
+
+def with_predicate(predicate: str, anywhere: Callable[[str], str]) -> str:
+    """The triples of one predicate. Servers plan better for an IRI in its place than for VALUES."""
+    if iris.is_valid(predicate):
+        return anywhere(f"?s {iri(predicate)} ?o .")
+    return among("p", [predicate], anywhere("?s ?p ?o ."))
+
+
+def union(branches: Sequence[str]) -> str:
+    return branches[0] if len(branches) == 1 else " UNION ".join(f"{{ {branch} }}" for branch in branches)
+
+
+def _string(text: str) -> str:
+    """SPARQL undoes `\\u0022` before it parses, even after a backslash, so no backslash is left before a `u`."""
+    pieces = [json.dumps(piece, ensure_ascii=False) for piece in re.split(r"(?<=\\)(?=[uU])", text)]
+    return pieces[0] if len(pieces) == 1 else f"CONCAT({', '.join(pieces)})"
+
+
+class Where(NamedTuple):
+    """The user's graph pattern on `?entity`."""
+
+    prologue: str
+    """Declares the prefixes that it uses. Any others are left for the server to know."""
+    pattern: str
+    calls_out: bool
+
+    @classmethod
+    def of(cls, text: str, prefixes: Mapping[str, str]) -> Self:
+        known = dict(prefixes)
+        while declared := _DECLARATION.match(text):
+            known[declared[1]], text = declared[2], text[declared.end() :]
+        bare, depth = _QUOTED.sub(" ", text), 0
+        for brace in re.findall("[{}]", bare):
+            if (depth := depth + (1 if brace == "{" else -1)) < 0:
+                break
+        if depth:
+            raise UsageError(
+                f"The braces in the pattern {text!r} do not match. Give only what goes inside WHERE {{ }}."
+            )
+        if not re.search(r"[?$]entity\b", bare):
+            raise UsageError(f"The pattern {text!r} has no ?entity. Write it as in '?entity a foaf:Person'.")
+        used = sorted(set(re.findall(r"(?<![\w.:-])([A-Za-z][\w.-]*|):", bare)) & known.keys())
+        prologue = "".join(f"PREFIX {name}: {iri(known[name])}\n" for name in used)
+        calls_out = re.search(r"(?i)(?<![A-Za-z_:?$-])SERVICE(?![\w:])", bare) is not None
+        return cls(prologue, f"{{ {text}\n}}", calls_out)

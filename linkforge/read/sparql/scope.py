@@ -1,0 +1,98 @@
+"""Which of a server's graphs make the dataset: all that hold the publisher's data, as when a file is read."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from linkforge.errors import InputError
+from linkforge.read import curies, iris, web
+from linkforge.read.reading import Reading
+from linkforge.read.sparql.client import Client
+from linkforge.read.sparql.queries import iri, union
+
+_VIRTUOSO_GRAPH = "http://www.openlinksw.com/schemas/virtrdf#"
+_SYSTEM_GRAPHS = (
+    _VIRTUOSO_GRAPH,
+    "http://www.openlinksw.com/schemas/oplweb#",
+    "http://www.w3.org/ns/ldp#",
+    "http://www.w3.org/2002/07/owl#",
+    "urn:activitystreams-owl:map",
+    "urn:core:services:sparql",
+)
+_SYSTEM_GRAPHS_OF_THE_HOST = """SELECT DISTINCT ?g WHERE {
+    { GRAPH ?g { ?s a <http://www.w3.org/ns/sparql-service-description#Service> } FILTER(REGEX(STR(?g), "/sparql$")) }
+    UNION { GRAPH ?g { ?s a <http://www.w3.org/ns/ldp#BasicContainer> } FILTER(REGEX(STR(?g), "/DAV/?$")) }
+} LIMIT 100"""
+_OUTSIDE_THE_DEFAULT_GRAPH = """SELECT ?s WHERE {
+    { SELECT ?s ?p ?o WHERE { GRAPH ?g { ?s ?p ?o } } LIMIT 1000 } FILTER NOT EXISTS { ?s ?p ?o }
+} LIMIT 1"""
+_LISTED_GRAPHS = 100
+
+
+class Scope(NamedTuple):
+    clause: str = ""
+    """What goes before WHERE."""
+    is_split: bool = False
+    """The default graph and the named graphs must each be asked."""
+    is_virtuoso: bool = False
+
+    def anywhere(self, pattern: str) -> str:
+        if not self.is_split:
+            return pattern
+        graph = "?graph_" + "_".join(sorted(set(re.findall(r"\?(\w+)", pattern, re.ASCII))))
+        return f"{{ {union([pattern, f'GRAPH {graph} {{ {pattern} }}'])} }}"
+
+
+def find_scope(client: Client, graphs: Sequence[str], reading: Reading) -> Scope:
+    first = "SELECT ?s WHERE { ?s ?p ?o } LIMIT 1"
+    has_default = len(client.site.patiently(lambda: client.attempt(first, ["s"]))) > 0
+    is_virtuoso = _is_virtuoso(client)
+    if graphs:
+        for graph in graphs:
+            if not _has(client, f"FROM {iri(graph)}"):
+                advice = curies.nearest_graph(graph, _some_graphs(client))
+                raise InputError(f"{client.site.name}: has no graph {graph}.{advice}")
+        return Scope(_clause("FROM", graphs), is_virtuoso=is_virtuoso)
+    if is_virtuoso:
+        own = client.select(_SYSTEM_GRAPHS_OF_THE_HOST, ["g"])["g"]
+        return Scope(_clause("NOT FROM", [*_SYSTEM_GRAPHS, *filter(iris.is_valid, own)]), is_virtuoso=True)
+    if not has_default:
+        named = _some_graphs(client)
+        # FROM lets a pattern join two graphs. It cannot name the default graph, or be sure of a list that may be cut.
+        if 0 < len(named) < _LISTED_GRAPHS and all(map(iris.is_valid, named)) and not _has_others(client, named):
+            return Scope(_clause("FROM", named))
+        return Scope(is_split=True)
+    with web.unless_heavy():
+        return Scope(is_split=len(client.select(_OUTSIDE_THE_DEFAULT_GRAPH, ["s"])) > 0)
+    reading.remark(client.site.name, "did not say if it has named graphs, so only its default graph was copied")
+    return Scope()
+
+
+def _is_virtuoso(client: Client) -> bool:
+    """A proxy may hide its name, but only Virtuoso has that graph and that syntax."""
+    if "virtuoso" in client.server.lower():
+        return True
+    with web.unless_heavy():
+        return _has(client, f"FROM {iri(_VIRTUOSO_GRAPH)}") and _has(client, "NOT FROM <urn:linkforge:nothing>")
+    return False
+
+
+def _has(client: Client, clause: str) -> bool:
+    return len(client.select(f"SELECT ?s {clause} WHERE {{ ?s ?p ?o }} LIMIT 1", ["s"])) > 0
+
+
+def _some_graphs(client: Client) -> list[str]:
+    with web.unless_heavy():
+        return sorted(
+            client.select(f"SELECT DISTINCT ?g WHERE {{ GRAPH ?g {{ }} }} LIMIT {_LISTED_GRAPHS}", ["g"])["g"]
+        )
+    return []
+
+
+def _has_others(client: Client, graphs: Sequence[str]) -> bool:
+    others = f"SELECT ?g WHERE {{ GRAPH ?g {{ }} FILTER(?g NOT IN ({', '.join(map(iri, graphs))})) }} LIMIT 1"
+    return len(client.select(others, ["g"])) > 0
+
+
+def _clause(keyword: str, graphs: Sequence[str]) -> str:
+    return " ".join(f"{keyword} {iri(graph)}" for graph in sorted(set(graphs)))
