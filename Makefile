@@ -1,6 +1,6 @@
 PYTHON ?= python3
-# `make test EXTRAS=dev,embeddings` also runs the tests that need PyTorch.
-EXTRAS ?= dev
+# `make test EXTRAS=dev,server,embeddings` also runs the tests that need PyTorch.
+EXTRAS ?= dev,server
 
 DEMO := .venv-demo/bin
 DEV := .venv/bin

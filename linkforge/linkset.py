@@ -1,20 +1,20 @@
 """The result that users hold. It sits above the stages, so that it can offer to be written and judged."""
 
 import os
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 import polars as pl
 
-from linkforge import output
+from linkforge import output, writing
+from linkforge.assess.report.content import Reference
 from linkforge.assess.scores import Scores, score
-from linkforge.dataset import Dataset
 from linkforge.errors import InputError, UsageError
-from linkforge.links import formats, table
 from linkforge.options import Options
 from linkforge.pairs import FilePath, Links, Pairs, prefix_advice, turned
+from linkforge.run import Run
 from linkforge.schema.model import Schema
 
 
@@ -24,26 +24,6 @@ class Link(NamedTuple):
     source: str
     target: str
     confidence: float
-
-
-class Doubts(NamedTuple):
-    """How many of the links a second method would not have made."""
-
-    method: str
-    links: int
-
-
-@dataclass(frozen=True)
-class Run:
-    """How a linkset came about."""
-
-    options: Options
-    source: Dataset
-    target: Dataset
-    schema: Schema
-    notes: tuple[str, ...]
-    is_calibrated: bool
-    doubts: Doubts | None
 
 
 class Linkset:
@@ -81,31 +61,36 @@ class Linkset:
     @property
     def estimated_precision(self) -> float | None:
         """The share of the links that the run expects to be right, if its method can tell and there are any."""
-        if not (self._run and self._run.is_calibrated and len(self)):
-            return None
-        return float(self._links["confidence"].to_numpy().mean())
+        return self._run.estimated_precision(self._links) if self._run else None
 
     def evidence(self, source: str, target: str) -> dict[str, float]:
         """What the method recorded of a link: for `auto`, what each signal added to its score. A seed has none."""
         rows = self._links.filter(source=source, target=target).to_dicts()
         if not rows:
             raise UsageError(f"There is no link from {source} to {target}.")
-        recorded = rows[0].keys() - {*Link._fields, "origin"}
+        recorded = rows[0].keys() - {*Link._fields, "origin", "predicate"}
         return {name: value for name, value in rows[0].items() if name in recorded and value is not None}
 
     def to_polars(self) -> pl.DataFrame:
         """A row for each link, with the columns of the TSV format."""
         return self._links.clone()
 
-    def write(self, *paths: FilePath) -> None:
-        """Write each file in the format that its extension names. If one fails, none is replaced."""
-        output.replace(contents_of(self, map(path_of, paths)))
+    def write(self, *paths: FilePath, reference: Links | None = None, partial: bool = False) -> None:
+        """Write each file in the format that its name ends in. If one fails, none is replaced.
+
+        A report shows precision and recall against the `reference`, as `evaluate` would.
+        """
+        output.replace(contents_of(self, list(map(path_of, paths)), reference, partial=partial))
 
     def evaluate(self, reference: Links | Pairs, *, partial: bool = False) -> Scores:
         """Score the links. With `partial`, only those with an end in the reference are judged."""
+        expected, warnings = self._expected(reference)
+        return replace(score(self._links, expected, partial=partial), warnings=warnings)
+
+    def _expected(self, reference: Links | Pairs) -> tuple[pl.DataFrame, tuple[str, ...]]:
         given = Pairs.of(reference, "reference", self._run.options if self._run else Options()).required().accepted()
         expected, warnings = self._against_data(given, self._run) if self._run else self._against_links(given)
-        return replace(score(self._links, expected, partial=partial), warnings=(*given.warnings, *warnings))
+        return expected, (*given.warnings, *warnings)
 
     def _against_data(self, given: Pairs, run: Run) -> tuple[pl.DataFrame, list[str]]:
         """The data shows which way round the reference is meant."""
@@ -137,11 +122,12 @@ def run_of(linkset: Linkset) -> Run:
     return linkset._run
 
 
-def contents_of(linkset: Linkset, paths: Iterable[Path]) -> dict[Path, Iterable[bytes]]:
+def contents_of(
+    linkset: Linkset, paths: Sequence[Path], reference: Links | Pairs | None = None, *, partial: bool = False
+) -> dict[Path, Iterable[bytes]]:
     """What each file is to hold, for writing together with others."""
-    run = linkset._run
-    header = table.Header(run.source.location, run.target.location) if run else table.Header()
-    return {path: formats.writer_for(path)(linkset._links, header) for path in paths}
+    expected = None if reference is None else Reference(linkset._expected(reference)[0], partial)
+    return writing.contents(linkset._links, linkset._run, paths, linkset.warnings, expected)
 
 
 def path_of(path: FilePath) -> Path:

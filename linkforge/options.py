@@ -2,7 +2,8 @@
 
 import codecs
 import os
-from collections.abc import Callable, Collection, Mapping
+import re
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field, fields
 from enum import Enum
 from numbers import Integral, Real
@@ -13,6 +14,8 @@ from linkforge.errors import UsageError, suggestion
 
 METHODS = ("auto", "sigma", "sigma-linear", "exact", "paris", "fria", "fbem", "ahab")
 DEFAULT_MODEL = "sentence-transformers/paraphrase-multilingual-MiniLM-L12-v2"
+THRESHOLD = 0.55
+"""Of the default method: a little over a half, so that a toss between two look-alikes is never published."""
 
 _SIGMAS = ("sigma", "sigma-linear")
 
@@ -20,7 +23,7 @@ _SIGMAS = ("sigma", "sigma-linear")
 class Group(Enum):
     """The heading that an option stands under. A command takes whole groups."""
 
-    TEXT = "Reading any file"
+    TEXT = "Text and terms"
     READING = "Reading the data"
     COPYING = "Endpoints and stores"
     SOURCE = "Selecting from the source"
@@ -28,10 +31,14 @@ class Group(Enum):
     SEEDS = "Known links"
     MATCHING = "Matching"
     TUNING = "Tuning a method"
+    PUBLISHING = "Publishing"
 
 
 ONE_SIDE = (Group.TEXT, Group.READING, Group.COPYING, Group.SOURCE)
 BOTH_SIDES = (*ONE_SIDE, Group.TARGET, Group.SEEDS)
+MATCHING = (*BOTH_SIDES, Group.MATCHING, Group.TUNING)
+METHOD_ONLY = (Group.TEXT, Group.READING, Group.MATCHING, Group.TUNING)
+"""What can be settled before the datasets are known."""
 EVERY_GROUP = tuple(Group)
 
 
@@ -91,6 +98,10 @@ def _where(group: Group) -> Any:
 
 def _limit(group: Group) -> Any:
     return _option(None, Rule("Link only so many entities, for a trial.", int, bounds=(1, 10**12), group=group))
+
+
+def _published(about: str, placeholder: str = "IRI") -> Any:
+    return _option(None, Rule(about, str, placeholder=placeholder, group=Group.PUBLISHING))
 
 
 def _secret(group: Group) -> Any:
@@ -209,6 +220,50 @@ class Options:
     )
     retries: int = _option(5, Rule("How often to repeat a failed request.", int, bounds=(0, 100), group=Group.COPYING))
 
+    predicate: str | None = _option(
+        None,
+        Rule(
+            "The links' predicate, if not owl:sameAs, or skos:exactMatch for concepts.",
+            str,
+            placeholder="IRI",
+            group=Group.TEXT,
+        ),
+    )
+    with_schema: bool = _option(
+        False, Rule("Link equivalent classes and properties too.", bool, group=Group.PUBLISHING)
+    )
+    license: str | None = _published("The licence of the links, for VoID and SSSOM.")
+    publisher: str | None = _published("Who publishes them: a name or an IRI.", "TEXT")
+    linkset_iri: str | None = _published("The IRI of the linkset itself.")
+    source_url: str | None = _published("Where the source's dump or endpoint is published.", "URL")
+    target_url: str | None = _published("Where the target's dump or endpoint is published.", "URL")
+
+    @property
+    def effective_threshold(self) -> float:
+        """For the default method."""
+        return THRESHOLD if self.threshold is None else float(self.threshold)
+
+    def telling(self) -> Iterator[tuple[str, Any]]:
+        """The options that were given and bear on the links, a value at a time. A file is a `Path`."""
+        for name, rule in RULES.items():
+            value = getattr(self, name)
+            is_silent = (
+                rule.is_secret or rule.group in (Group.COPYING, Group.PUBLISHING) or name in ("method", "threads")
+            )
+            if not is_silent and (
+                value is not getattr(Options, name) if rule.kind in (Path, None) else value != getattr(Options, name)
+            ):
+                for one in value if rule.repeats else [value]:
+                    is_file = rule.kind is Path and isinstance(one, str | os.PathLike)
+                    yield (
+                        name,
+                        Path(str(one).partition("?")[0])
+                        if is_file
+                        else one
+                        if rule.kind not in (Path, None)
+                        else "(from Python)",
+                    )
+
     def selection(self, side: str) -> Selection:
         classes, where, graphs, limit = (
             getattr(self, f"{side}_{part}") for part in ("class", "where", "graph", "limit")
@@ -295,6 +350,10 @@ def _expected(name: str, value: Any, rule: Rule) -> str | None:
     return "text" if rule.kind is str and not isinstance(value, str) else None
 
 
+def _is_iri(value: Any) -> bool:
+    return isinstance(value, str) and re.fullmatch(r"[A-Za-z][\w+.-]*:[^\s<>]+", value) is not None
+
+
 def _is_encoding(name: Any) -> bool:
     try:
         b"a".decode(name, "ignore")
@@ -307,6 +366,8 @@ _OWN_CHECKS: dict[str, tuple[Callable[[Any], bool], str]] = {
     "similarity": (lambda value: callable(value), "a function"),
     "embeddings": (lambda value: isinstance(value, bool | str | os.PathLike), "true, a model's name or a folder"),
     "store": (lambda value: isinstance(value, str | os.PathLike) and value != "", "the path of a folder"),
+    **dict.fromkeys(("license", "linkset_iri", "source_url", "target_url"), (_is_iri, "an IRI, such as https://…")),
+    "predicate": (_is_iri, "an IRI or a CURIE, such as skos:closeMatch"),
     "encoding": (_is_encoding, "the name of a code page, such as windows-1251 or shift_jis"),
     "prefix": (lambda value: isinstance(value, str) and ":" in value.partition("=")[2], "like ex=http://example.org/"),
 }

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Self, TypeAlias
 
 import polars as pl
@@ -54,6 +54,7 @@ class Pairs:
     prefixes: Mapping[str, str]
     """The file's own and the user's."""
     warnings: tuple[str, ...] = ()
+    checksums: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
     def of(cls, links: "Links | Pairs", role: str, options: Options) -> Self:
@@ -63,10 +64,16 @@ class Pairs:
             reading = Reading(options)
             statements = formats.read(links, reading)
             return cls(
-                locations.shown(links), statements, reading.prefixes | options.prefixes, tuple(reading.warnings())
+                locations.shown(links),
+                statements,
+                reading.prefixes | options.prefixes,
+                tuple(reading.warnings()),
+                reading.checksums,
             )
         if to_polars := getattr(links, "to_polars", None):
-            return cls(role, to_polars().select("source", "target", "confidence", accepted=True), {})
+            return cls(
+                role, table.with_predicates(to_polars()).with_columns(accepted=True).select(table.STATED.names()), {}
+            )
         if not isinstance(links, Iterable) or isinstance(links, bytes):
             raise UsageError(f"{role} must be a path or pairs of IRIs, not {links!r:.60}.")
         rows = (_statement(pair, f"{role}, pair {number}") for number, pair in enumerate(links, 1))
@@ -115,4 +122,4 @@ def _statement(pair: Any, place: str) -> table.Statement:
     if isinstance(pair, str) or not isinstance(pair, Sequence) or len(pair) < 2:
         raise UsageError(f"{place}: {pair!r} is not a pair of IRIs.")
     verdict = table.parse_verdict(str(pair[2]) if len(pair) > 2 else "", place)
-    return table.parse_iri(str(pair[0]), place), table.parse_iri(str(pair[1]), place), *verdict
+    return table.parse_iri(str(pair[0]), place), table.parse_iri(str(pair[1]), place), *verdict, None

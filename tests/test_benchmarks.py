@@ -22,3 +22,7 @@ def test_ablation(tmp_path):
 
 def test_methods(tmp_path):
     assert "| Mean | 100.0 | 100.0 |" in run("methods.py", tmp_path)
+
+
+def test_review(tmp_path):
+    assert "| 16 | 0 | 100.0 | 100.0 |" in run("review.py", tmp_path)

@@ -1,9 +1,12 @@
 """The public functions: the only place that joins the stages."""
 
-from linkforge.api.files import evaluate, read_links, write_schema
+from linkforge.api.explaining import explain
+from linkforge.api.files import diff, evaluate, read_links, write_schema
 from linkforge.api.linking import compare, learn_schema, link
 from linkforge.api.loading import Loaded, load
 from linkforge.api.profiling import profile
+from linkforge.assess.changes import Diff
+from linkforge.assess.explanation import Explanation
 from linkforge.assess.profiles import Profile
 from linkforge.assess.scores import Scores
 from linkforge.comparison import Comparison
@@ -14,7 +17,9 @@ from linkforge.schema.model import Correspondence, Schema
 __all__ = [
     "Comparison",
     "Correspondence",
+    "Diff",
     "Entity",
+    "Explanation",
     "Link",
     "Linkset",
     "Loaded",
@@ -22,7 +27,9 @@ __all__ = [
     "Schema",
     "Scores",
     "compare",
+    "diff",
     "evaluate",
+    "explain",
     "learn_schema",
     "link",
     "load",

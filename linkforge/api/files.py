@@ -1,10 +1,12 @@
 """Links and schemas in files, with no data to read."""
 
 from dataclasses import replace
+from numbers import Real
 from typing import Any
 
 from linkforge import output
 from linkforge.api import settings
+from linkforge.assess.changes import Diff, diff_of
 from linkforge.assess.scores import Scores
 from linkforge.errors import UsageError
 from linkforge.links import schema_file
@@ -12,6 +14,7 @@ from linkforge.linkset import Linkset, path_of
 from linkforge.options import Group, Options
 from linkforge.pairs import FilePath, Links, Pairs
 from linkforge.schema.model import Schema
+from linkforge.vocabulary import SAME_AS
 
 
 def read_links(path: FilePath, **options: Any) -> Linkset:
@@ -27,6 +30,16 @@ def evaluate(links: Links, reference: Links, *, partial: bool = False, **options
     return scores if found is links else replace(scores, warnings=found.warnings + scores.warnings)
 
 
+def diff(old: Links, new: Links, *, tolerance: float = 0.05, **options: Any) -> Diff:
+    """What changed between two releases of a linkset. A confidence has changed if it moved by more than `tolerance`."""
+    if not (isinstance(tolerance, Real) and 0 <= tolerance <= 1):
+        raise UsageError(f"tolerance must be a number from 0 to 1, not {tolerance!r}.")
+    chosen = settings.options_of(options, [Group.TEXT])
+    before, after = Pairs.of(old, "old", chosen), Pairs.of(new, "new", chosen)
+    found = diff_of(before.accepted().in_full(), after.accepted().in_full(), tolerance)
+    return replace(found, warnings=before.warnings + after.warnings)
+
+
 def write_schema(schema: Schema, path: FilePath) -> None:
     """Save a schema as an Alignment file, to edit and pass back as `schema`."""
     if not isinstance(schema, Schema):
@@ -38,4 +51,6 @@ def linkset_of(links: Links, role: str, options: Options) -> Linkset:
     if isinstance(links, Linkset):
         return links
     pairs = Pairs.of(links, role, options)
-    return Linkset(pairs.accepted().in_full().drop("accepted"), warnings=pairs.warnings)
+    found = pairs.accepted().in_full().drop("accepted")
+    is_plain = (found["predicate"].fill_null(SAME_AS) == SAME_AS).all()
+    return Linkset(found.drop("predicate") if is_plain else found, warnings=pairs.warnings)

@@ -2,7 +2,7 @@
 
 import os
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -10,25 +10,24 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
-from linkforge.api import datasets, settings
-from linkforge.arrays import column, pack, unpack
+from linkforge.api import datasets, publishing, settings
+from linkforge.arrays import column, pack
 from linkforge.comparison import Comparison
 from linkforge.dataset import Dataset
 from linkforge.embeddings import load_encoder
 from linkforge.errors import InputError, UsageError
 from linkforge.links import schema_file
-from linkforge.linkset import Doubts, Linkset, Run, run_of
+from linkforge.linkset import Linkset, run_of
 from linkforge.match.assignment import Cardinality
 from linkforge.match.seeds import Seeds, Verdicts, extract_stated, user_verdicts
 from linkforge.match.task import Encoder, Matches, Task, match_table, method_named
 from linkforge.options import BOTH_SIDES, DEFAULT_MODEL, EVERY_GROUP, Options
 from linkforge.pairs import Fit, Pairs, prefix_advice
 from linkforge.read.sources import Source
+from linkforge.run import Doubts, Run
 from linkforge.schema import resolve
 from linkforge.schema.model import Correspondence, Schema
 from linkforge.work import Progress, on_threads
-
-_CONFIDENCE_DECIMALS = 6
 
 
 class Job(NamedTuple):
@@ -37,6 +36,8 @@ class Job(NamedTuple):
     task: Task
     source: Dataset
     target: Dataset
+    seeds: pl.DataFrame
+    seed_checksums: Mapping[str, str]
     warnings: tuple[str, ...]
 
 
@@ -96,7 +97,7 @@ def prepared(source: Source, target: Source, options: Options, progress: Progres
         seeds = Seeds.of(left, right, given, Verdicts() if options.ignore_stated_links else in_data, many)
         warnings = (*one.reading.warnings(), *other.reading.warnings(), *pairs.warnings)
         task = Task(left, right, seeds, schema, options, work, encoder)
-        yield Job(task, one, other, (*warnings, *fit.remarks(pairs.name, "were left out")))
+        yield Job(task, one, other, fit.known, pairs.checksums, (*warnings, *fit.remarks(pairs.name, "were left out")))
 
 
 def _fitted_seeds(pairs: Pairs, source: Dataset, target: Dataset) -> Fit:
@@ -113,29 +114,41 @@ def _fitted_seeds(pairs: Pairs, source: Dataset, target: Dataset) -> Fit:
 
 def _run(job: Job) -> Linkset:
     task = job.task
-    matches = _match(task)
-    links, doubts = _published(task, matches), None
+    matches = match(task)
+    links, doubts = publishing.published(task, matches), None
     if task.options.check_with:
         links, doubts = _checked(task, links, task.options.check_with)
     notes = tuple(_notes(task, matches, links))
-    run = Run(task.options, job.source, job.target, matches.schema, notes, matches.is_calibrated, doubts)
-    iris = {
-        side: kb.iris.gather(column(links, side)) for side, kb in (("source", task.source), ("target", task.target))
-    }
-    return Linkset(links.with_columns(**iris), run, job.warnings)
+    near = matches.table.clear() if matches.near_misses is None else publishing.wanted(task, matches.near_misses)
+    links, near = publishing.in_iris(task, links), publishing.in_iris(task, near)
+    if task.options.with_schema:
+        links = publishing.with_schema(task, matches, links)
+    run = Run(
+        task.options,
+        job.source,
+        job.target,
+        matches.schema,
+        notes,
+        matches.is_calibrated,
+        doubts,
+        near,
+        job.seeds,
+        job.seed_checksums,
+    )
+    return Linkset(links, run, job.warnings)
 
 
-def _match(task: Task) -> Matches:
+def match(task: Task) -> Matches:
     return _without_entities(task) or method_named(task.options.method).match(task)
 
 
 def _checked(task: Task, links: pl.DataFrame, method: str) -> tuple[pl.DataFrame, Doubts]:
     """The links with another method's score. It doubts those that it would not have made."""
-    second = _match(replace(task, options=Options.of(method=method), schema=None, encoder=None))
-    theirs = _published(task, second).select("source", "target", pl.col("confidence").alias(method))
+    second = match(replace(task, options=Options.of(method=method), schema=None, encoder=None))
+    theirs = publishing.published(task, second).select("source", "target", pl.col("confidence").alias(method))
     links = links.join(theirs, on=["source", "target"], how="left", maintain_order="left")
     otherwise = second.score(pack(column(links, "source"), column(links, "target"))) if second.score else 0.0
-    scores = pl.col(method).fill_null(pl.lit(otherwise)).round(_CONFIDENCE_DECIMALS)
+    scores = pl.col(method).fill_null(pl.lit(otherwise)).round(publishing.CONFIDENCE_DECIMALS)
     return links.with_columns(scores), Doubts(method, links[method].null_count())
 
 
@@ -159,23 +172,6 @@ def _without_entities(task: Task) -> Matches | None:
             reason = f"The {side} describes only classes and properties. Give the file that has the instances."
             return Matches(match_table(np.empty(0, np.int64), 1.0, "match"), Schema(), reason)
     return None
-
-
-def _published(task: Task, matches: Matches) -> pl.DataFrame:
-    """The seeds and matches, less those that served only as evidence."""
-    identical = task.seeds.identical[task.source.described[unpack(task.seeds.identical)[0]]]
-    seeds = [
-        match_table(pairs, 1.0, origin)
-        for origin, pairs in (("seed", task.seeds.given), ("stated", task.seeds.stated), ("iri", identical))
-    ]
-    links = pl.concat([*seeds, matches.table], how="diagonal")
-    left, right = column(links, "source"), column(links, "target")
-    is_ours = task.source.publishable()[left] & task.target.publishable()[right]
-    is_ours[: sum(map(len, seeds))] = True
-    links = links.filter(is_ours & task.source.is_selected()[left] & task.target.is_selected()[right])
-    return links.with_columns(
-        pl.col("confidence").round(_CONFIDENCE_DECIMALS).clip(10**-_CONFIDENCE_DECIMALS),  # 0 means "rejected".
-    )
 
 
 def _notes(task: Task, matches: Matches, links: pl.DataFrame) -> Iterator[str]:

@@ -31,14 +31,21 @@ class Scores:
 
 
 def score(links: pl.DataFrame, reference: pl.DataFrame, *, partial: bool) -> Scores:
-    """With `partial`, OAEI's rule holds: a link counts only if the reference links one of its ends.
-
-    A link from an IRI to itself is true by definition, so it counts only where the reference asks for it.
-    """
     links, reference = (table.select("source", "target").unique() for table in (links, reference))
-    wrong = links.join(reference, on=["source", "target"], how="anti")
-    correct = len(links) - len(wrong)
-    wrong = wrong.filter(pl.col("source") != pl.col("target"))
+    verdicts = judged(links, reference, partial=partial)["right_link"]
+    return Scores(int(verdicts.sum()), verdicts.count(), len(reference))
+
+
+def judged(links: pl.DataFrame, reference: pl.DataFrame, *, partial: bool) -> pl.DataFrame:
+    """The links, and whether each is a `right_link`: null if it does not count.
+
+    With `partial`, OAEI's rule holds: a link counts only if the reference links one of its ends. A link from an IRI to
+    itself is true by definition, so it counts only where the reference asks for it.
+    """
+    ends = ["source", "target"]
+    counts = pl.col("source") != pl.col("target")
     if partial:
-        wrong = wrong.filter(pl.any_horizontal(pl.col(end).is_in(reference[end].implode()) for end in wrong.columns))
-    return Scores(correct, correct + len(wrong), len(reference))
+        counts &= pl.any_horizontal(pl.col(end).is_in(reference[end].implode()) for end in ends)
+    right = reference.select(ends).unique().with_columns(right_link=True)
+    found = links.join(right, on=ends, how="left", maintain_order="left")
+    return found.with_columns(pl.col("right_link").fill_null(pl.when(counts).then(False)))

@@ -8,7 +8,7 @@ import typer
 
 from linkforge.cli.flags import TwoSidedCommand, with_option_flags
 from linkforge.cli.terminal import emit, reporting_errors
-from linkforge.options import BOTH_SIDES, EVERY_GROUP, ONE_SIDE, RULES, Group, checked
+from linkforge.options import BOTH_SIDES, EVERY_GROUP, MATCHING, METHOD_ONLY, ONE_SIDE, RULES, Group, checked
 from linkforge.version import __version__
 
 app = typer.Typer(
@@ -78,7 +78,9 @@ def link(
     target: Target = None,
     output: Annotated[
         list[str] | None,
-        _file("--output", "-o", about="Where to write: .rdf (Alignment), .nt, .ttl or .tsv, with or without .gz."),
+        _file(
+            "--output", "-o", about="Where to write: .rdf (Alignment), .nt, .ttl, .tsv, .sssom.tsv, .void.ttl or .html."
+        ),
     ] = None,
     add_source: MoreSource = None,
     add_target: MoreTarget = None,
@@ -90,7 +92,10 @@ def link(
     quiet: Quiet = False,
     **flags: Any,
 ) -> None:
-    """Link two datasets. Without -o, owl:sameAs triples go to standard output."""
+    """Link two datasets. Without -o, owl:sameAs triples go to standard output.
+
+    Credentials come from LINKFORGE_SOURCE_TOKEN, or LINKFORGE_SOURCE_USER and _PASSWORD, and the same for TARGET.
+    """
     _run("link", locals())
 
 
@@ -166,3 +171,76 @@ def schema(
 ) -> None:
     """Write the names and corresponding predicates of two datasets, to edit and pass back with --schema."""
     _run("schema", locals())
+
+
+@app.command(cls=TwoSidedCommand)
+@with_option_flags(MATCHING)
+def explain(
+    terms: Annotated[list[str], _argument("SOURCE TARGET IRI [IRI]", "With --config, the IRIs may stand alone.")],
+    add_source: MoreSource = None,
+    add_target: MoreTarget = None,
+    json: Json = False,
+    quiet: Quiet = False,
+    **flags: Any,
+) -> None:
+    """Show why an entity, or a pair, is linked or is not."""
+    _run("explain", locals())
+
+
+@app.command()
+@with_option_flags([Group.TEXT])
+def diff(
+    old: Annotated[str, _argument("OLD", "The links of one release.")],
+    new: Annotated[str, _argument("NEW", "Those of the next.")],
+    tolerance: Annotated[float, typer.Option(metavar="X", help="How far a confidence may move unremarked.")] = 0.05,
+    json: Json = False,
+    quiet: Quiet = False,
+    **flags: Any,
+) -> None:
+    """List the links that were added, removed and changed."""
+    _run("diff", locals())
+
+
+@app.command()
+@with_option_flags(METHOD_ONLY)
+def track(
+    folder: Annotated[str, _argument("FOLDER", "It holds a folder for each case.")],
+    results: Annotated[str | None, typer.Option("--output", "-o", metavar="DIR", help="For the alignments.")] = None,
+    partial: Partial = False,
+    json: Json = False,
+    quiet: Quiet = False,
+    **flags: Any,
+) -> None:
+    """Run and score every case of a local OAEI track."""
+    _run("track", locals())
+
+
+@app.command()
+@with_option_flags(METHOD_ONLY)
+def melt(
+    source: Annotated[str, _argument("SOURCE", "A URL or a path.")],
+    target: Annotated[str, _argument("TARGET", "A URL or a path.")],
+    more: Annotated[list[str] | None, _argument("[ALIGNMENT] [PARAMETERS]", "Known links; JSON or YAML.")] = None,
+    file: Annotated[str | None, _file("--output", "-o", about="The default is a new temporary file.")] = None,
+    quiet: Quiet = False,
+    **flags: Any,
+) -> None:
+    """Be MELT's external command: the last line of standard output is the URL of the alignment."""
+    _run("melt", locals())
+
+
+@app.command()
+@with_option_flags(METHOD_ONLY)
+def serve(
+    host: Annotated[str, typer.Option(metavar="H", help="The address to listen on.")] = "127.0.0.1",
+    port: Annotated[int, typer.Option(metavar="P", min=0, max=65535, help="0 takes a free one.")] = 8080,
+    allow_folder: Annotated[
+        list[str] | None, typer.Option(metavar="DIR", help="Read file: URLs inside this folder. Repeat it.")
+    ] = None,
+    allow_remote: Annotated[bool, typer.Option("--allow-remote", metavar="", help="Fetch http(s) URLs.")] = False,
+    max_upload: Annotated[float, typer.Option(metavar="MB", min=0, help="The most that a request may bring.")] = 2000,
+    jobs: Annotated[int, typer.Option(metavar="N", min=1, help="How many requests are matched at once.")] = 1,
+    **flags: Any,
+) -> None:
+    """Answer MELT's POST /match. It needs the server extra."""
+    _run("serve", locals())

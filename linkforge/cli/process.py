@@ -5,7 +5,8 @@ import signal
 import socket
 import sys
 import threading
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 _SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
 _M_ARENA_MAX = -8
@@ -29,6 +30,23 @@ def stop_cleanly() -> None:
     for number in _SIGNALS:
         if signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, _stop)
+
+
+@contextmanager
+def unwinding() -> Iterator[None]:
+    """For a server, which has its own handlers, and must clean up. They raise the signal again when they are done."""
+    wakeup = signal.set_wakeup_fd(-1)
+    before = {number: signal.signal(number, _exit) for number in _SIGNALS}
+    try:
+        yield
+    finally:
+        signal.set_wakeup_fd(wakeup)
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+def _exit(number: int, _frame: object) -> None:
+    sys.exit(128 + number)
 
 
 def _watch(listener: socket.socket) -> None:

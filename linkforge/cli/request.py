@@ -45,7 +45,7 @@ class Request:
     def check_outputs(self, links: Sequence[Path] = (), others: Iterable[Path] = ()) -> None:
         """Fail now, and not after the work is done."""
         for path in links:
-            formats.writer_for(path)
+            formats.ending_of(path)
         names = [*self["source"], *self["target"], *map(self.__getitem__, ("reference", "seeds", "schema"))]
         taken: set[Path] = set()
         for name in filter(None, [*names, self._config]):

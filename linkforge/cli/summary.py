@@ -16,6 +16,9 @@ _ORIGINS = {
     "iri": "by the same IRI",
     "name": "by exact name",
     "match": "by matching",
+    "class": "of classes",
+    "property": "of properties",
+    "relationship": "of relationships",
 }
 
 

@@ -13,6 +13,7 @@ import polars as pl
 
 from linkforge.errors import InputError
 from linkforge.links import table
+from linkforge.links.header import Header
 from linkforge.read import markup
 from linkforge.vocabulary import RDF, XSD
 
@@ -44,18 +45,18 @@ class Document:
     """Our own elements outside the cells, by local name."""
 
 
-def write(links: pl.DataFrame, header: table.Header) -> Iterator[bytes]:
+def write(links: pl.DataFrame, header: Header) -> Iterator[bytes]:
     one_to_one = links["source"].is_unique().all() and links["target"].is_unique().all()
     yield opening(header, "??" if one_to_one else "**")
     yield from cells(links, relation=pl.lit("="), extension=pl.lit(""))
     yield CLOSING
 
 
-def opening(header: table.Header, arity: str, extensions: Iterable[str] = ()) -> bytes:
+def opening(header: Header, arity: str, extensions: Iterable[str] = ()) -> bytes:
     ontologies = [
         f'<onto{side}><Ontology rdf:about="{escape(iri)}"><location>{escape(iri)}</location></Ontology></onto{side}>'
         for side, iri in enumerate(
-            (header.source or "urn:linkforge:source", header.target or "urn:linkforge:target"), 1
+            (header.source.location or "urn:linkforge:source", header.target.location or "urn:linkforge:target"), 1
         )
     ]
     body = ["<xml>yes</xml>", "<level>0</level>", f"<type>{arity}</type>", *ontologies, *extensions]
@@ -93,7 +94,7 @@ def escape(text: str) -> str:
 def statements(document: Document, name: str) -> pl.DataFrame:
     """The cells that say "same" or "different". Those that say "narrower" and the like are no links."""
     return table.stated(
-        (*ends(cell, name), confidence(cell, name), cell.relation in EQUAL)
+        (*ends(cell, name), confidence(cell, name), cell.relation in EQUAL, None)
         for cell in document.cells
         if cell.relation in EQUAL + DIFFERENT
     )

@@ -12,18 +12,18 @@ from typing import NamedTuple
 import polars as pl
 
 from linkforge.errors import InputError
-from linkforge.links import table
+from linkforge.links import rdf, table
 from linkforge.read import curies
 from linkforge.read.reading import Reading
 from linkforge.read.streams import Document
-from linkforge.vocabulary import DIFFERENT_FROM, IDENTITY_PREDICATES
+from linkforge.vocabulary import DIFFERENT_FROM
 
 SUFFIXES = (".tsv", ".csv", ".tab")
 
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 _SAMPLED_ROWS = 200
 _DECLARATION = re.compile(
-    r"""(?im)^(?:"?@?prefix\s+([\w.-]*):\s*<([^>\s]+)>.*|\#\s{2,}["']?([\w.-]+)["']?:\s+["']?(\w+:[^\s"']+).*)"""
+    r"""(?im)^(?:"?@?prefix\s+([\w.-]*):\s*<([^>\s]+)>.*|\#\s{2,}["']?([\w.-]+)["']?:\s+(?:"(\w+:[^"]+)"|'?(\w+:[^\s']+)).*)"""
 )
 """A prefix as Turtle and SPARQL declare it, or as the `curie_map` of SSSOM does."""
 _ASIDE = re.compile(r"""(?im)^(?:"?@?prefix\s+[\w.-]*:\s*<|[ \t]*#(?![\w/]+[\t,;].*:.*:)).*| #(?: [^"\t\n]*)?$""")
@@ -36,6 +36,7 @@ _ROLES = {
     "negation": r"predicatemodifier",
     "verdict": r"confidence|score|measure|similarity|probability|verdict|decision|relation|correct|(?:is)?match",
     "other": r"distance|rank|cost",
+    "label": r".*label",
 }
 
 
@@ -70,10 +71,10 @@ def is_table(head: bytes) -> bool:
 
 def statements(document: Document, reading: Reading) -> pl.DataFrame:
     text = b"".join(document.blocks).decode().replace("\r\n", "\n").replace("\r", "\n")
-    for found in _DECLARATION.finditer(text[: 1 << 20]):
-        reading.prefixes[found[1] or found[3] or ""] = found[2] or found[4]
+    for found in _DECLARATION.finditer(text):
+        reading.prefixes[found[1] or found[3] or ""] = found[2] or found[4] or found[5]
     text = _ASIDE.sub("", text)
-    delimiter = max(_DELIMITERS, key=lambda delimiter: _fit(text[: 1 << 20], delimiter))
+    delimiter = max(_DELIMITERS, key=lambda delimiter: _fit(text.lstrip()[: 1 << 20], delimiter))
     return table.stated(_statements(list(_rows(text, delimiter, document.name)), document.name, reading))
 
 
@@ -110,12 +111,20 @@ def _statements(rows: list[_Row], name: str, reading: Reading) -> Iterator[table
         return
     body = [row for row in rows[start:] if header is None or row.cells != header.cells]
     layout = _layout(header, body, name)
+    predicates = {
+        cell: curies.expand(cell, reading.known_prefixes)
+        for cell in {row[layout.predicate] for row in body}
+        if cell.strip()
+    }
+    meaningful = rdf.linking_predicates(set(predicates.values()), table.predicate_for(reading.options))
     for row in body:
         place = f"{name}, line {row.line}"
         if header and any(map(str.strip, row.cells[len(header.cells) :])):
             raise InputError(f"{place}: has more cells than the header. Put quotes around an IRI with a comma.")
-        if statement := _statement(row, layout, place, reading):
-            yield statement
+        if (predicate := predicates.get(row[layout.predicate])) and predicate not in meaningful:
+            reading.remark(place, "the predicate says neither same nor different, so the row is ignored")
+        else:
+            yield _statement(row, layout, predicate, place)
 
 
 def _is_data(row: _Row) -> bool:
@@ -162,7 +171,11 @@ def _verdict_columns(body: list[_Row], roles: Mapping[str, list[int]] | None, af
     for column in range(max(len(row.cells) for row in body)):
         values = {row[column].strip() for row in body} - {"", "."}
         is_next = column == after and column not in (roles or {}).get("other", ())
-        if values and (all(map(table.is_verdict, values)) or (is_next and (roles is None or _judges(values)))):
+        if (
+            values
+            and column not in (roles or {}).get("label", ())
+            and (all(map(table.is_verdict, values)) or (is_next and (roles is None or _judges(values))))
+        ):
             verdicts.add(column)
     for row in body if roles is None else ():
         if row[after].isdecimal() and (int(row[after]) > 1 or (row[after] == "0" and row[after + 1].isdecimal())):
@@ -176,16 +189,11 @@ def _judges(values: set[str]) -> bool:
     return is_confidence or any(map(table.is_verdict, values))
 
 
-def _statement(row: _Row, layout: _Layout, place: str, reading: Reading) -> table.Statement | None:
+def _statement(row: _Row, layout: _Layout, predicate: str | None, place: str) -> table.Statement:
     if not (row[layout.source].strip() and row[layout.target].strip()):
         raise InputError(f"{place}: {_NO_PAIR}")
     ends = table.parse_iri(row[layout.source], place), table.parse_iri(row[layout.target], place)
     verdicts = [table.parse_verdict(row[column], place) for column in layout.verdicts]
     confidence, accepted = min(verdicts, default=(1.0, True))
-    if row[layout.predicate].strip():
-        predicate = curies.expand(row[layout.predicate], curies.WELL_KNOWN | reading.prefixes)
-        if predicate not in (*IDENTITY_PREDICATES, DIFFERENT_FROM):
-            reading.remark(place, "the predicate says neither same nor different, so the row is ignored")
-            return None
-        accepted &= predicate != DIFFERENT_FROM
-    return *ends, confidence, accepted and row[layout.negation].strip().lower() != "not"
+    is_denied = predicate == DIFFERENT_FROM or row[layout.negation].strip().lower() == "not"
+    return *ends, confidence, accepted and not is_denied, predicate

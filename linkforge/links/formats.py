@@ -7,37 +7,41 @@ from pathlib import Path
 
 import polars as pl
 
-from linkforge import output
 from linkforge.errors import InputError, UsageError
-from linkforge.links import alignment, delimited, rdf, table, tsv
+from linkforge.links import alignment, delimited, rdf, reported, sssom, table, tsv, void
+from linkforge.links.header import Header
 from linkforge.read import decoding, files, locations, syntax
 from linkforge.read.reading import Reading
 from linkforge.vocabulary import RDF
 from linkforge.work import on_threads
 
-Writer = Callable[[pl.DataFrame, table.Header], Iterable[bytes]]
+Writer = Callable[[pl.DataFrame, Header], Iterable[bytes]]
 
-WRITERS: dict[str, Writer] = {
+WRITERS: dict[str, Writer] = {  # The longer of two endings comes first.
     ".rdf": alignment.write,
     ".xml": alignment.write,
     ".nt": rdf.write_ntriples,
+    ".void.ttl": void.write,
     ".ttl": rdf.write_turtle,
+    ".sssom.tsv": sssom.write,
     ".tsv": tsv.write,
 }
+REPORT = ".html"
 
 
-def writer_for(path: Path) -> Writer:
-    suffix = output.format_suffix(path)
-    # SSSOM has a name of its own, and a plain table under that name would mislead its readers.
-    if suffix not in WRITERS or ".sssom.tsv" in path.name.lower():
-        raise UsageError(f"{path}: the name must end in {', '.join(WRITERS)}, with or without .gz (not .sssom.tsv).")
-    return WRITERS[suffix]
+def ending_of(path: Path) -> str:
+    name = "." + path.name.lower().removesuffix(".gz")
+    if ending := next((ending for ending in (*WRITERS, REPORT) if name.endswith(ending) and "." in path.name), None):
+        return ending
+    raise UsageError(f"{path}: the name must end in {', '.join(WRITERS)} or {REPORT}, with or without .gz.")
 
 
 def read(name: str | os.PathLike[str], reading: Reading) -> pl.DataFrame:
     """The pairs that a file accepts or rejects, as it spells them."""
     document, marked = files.only(locations.locate_one(name), reading)
     head, document = document.peek()
+    if reported.MARK in head:
+        return reported.statements(b"".join(document.blocks), document.name)
     syntax.check_is_text(head, document.name)
     if syntax.is_xml(head) and (
         re.search(rb"<(?:[\w.-]+:)?(?:Alignment|Cell)[\s>/]", head) or RDF.encode() not in head
@@ -48,7 +52,9 @@ def read(name: str | os.PathLike[str], reading: Reading) -> pl.DataFrame:
     if _is_table(head, document.suffix):
         return delimited.statements(decoding.checked(document, reading), reading)
     with on_threads(1) as work:
-        return rdf.statements(files.parse(document, marked, reading, work), document.name)
+        return rdf.statements(
+            files.parse(document, marked, reading, work), document.name, table.predicate_for(reading.options)
+        )
 
 
 def _is_table(head: bytes, suffix: str) -> bool:

@@ -1,4 +1,4 @@
-"""Links as owl:sameAs triples."""
+"""Links as triples."""
 
 from collections.abc import Iterable, Iterator
 
@@ -6,29 +6,49 @@ import polars as pl
 
 from linkforge.errors import InputError
 from linkforge.links import table
-from linkforge.read import triples
-from linkforge.vocabulary import DIFFERENT_FROM, IDENTITY_PREDICATES, OWL, SAME_AS
+from linkforge.links.header import Header
+from linkforge.read import curies, triples
+from linkforge.vocabulary import DIFFERENT_FROM, IDENTITY_PREDICATES, OWL, RDFS, SAME_AS, SKOS
+
+_PREFIXES = {"owl": OWL, "skos": SKOS}
+_LOOSER = (SKOS + "closeMatch", RDFS + "seeAlso", "http://schema.org/sameAs", "https://schema.org/sameAs")
 
 
-def write_ntriples(links: pl.DataFrame, _: table.Header) -> Iterable[bytes]:
-    return table.lines(links, pl.format(f"<{{}}> <{SAME_AS}> <{{}}> .\n", "source", "target"))
+def write_ntriples(links: pl.DataFrame, _: Header) -> Iterable[bytes]:
+    return table.lines(table.with_predicates(links), pl.format("<{}> <{}> <{}> .\n", "source", "predicate", "target"))
 
 
-def write_turtle(links: pl.DataFrame, _: table.Header) -> Iterator[bytes]:
-    yield f"@prefix owl: <{OWL}> .\n\n".encode()
-    yield from table.lines(links, pl.format("<{}> owl:sameAs <{}> .\n", "source", "target"))
+def write_turtle(links: pl.DataFrame, _: Header) -> Iterator[bytes]:
+    links = table.with_predicates(links)
+    short = {iri: curies.shortened(iri, _PREFIXES) for iri in links["predicate"].unique()}
+    used = {"owl", *(curie.partition(":")[0] for iri, curie in short.items() if curie != iri)}
+    yield "".join([*(f"@prefix {name}: <{_PREFIXES[name]}> .\n" for name in sorted(used)), "\n"]).encode()
+    predicate = pl.col("predicate").replace(
+        {iri: curie if curie != iri else f"<{iri}>" for iri, curie in short.items()}
+    )
+    yield from table.lines(links, pl.format("<{}> {} <{}> .\n", "source", predicate, "target"))
 
 
-def statements(batches: Iterable[pl.DataFrame], name: str) -> pl.DataFrame:
+def statements(batches: Iterable[pl.DataFrame], name: str, own_predicate: str) -> pl.DataFrame:
     """The triples that say "same" or "different" of two IRIs."""
     found = pl.concat([triples.from_rows([]), *batches])
-    links = found.filter(
-        pl.col("predicate").is_in([*IDENTITY_PREDICATES, DIFFERENT_FROM]),
-        pl.col("tag").is_null(),
-        ~pl.any_horizontal(pl.col("subject", "object").str.starts_with("_:")),
+    between_iris = found.filter(
+        pl.col("tag").is_null(), ~pl.any_horizontal(pl.col("subject", "object").str.starts_with("_:"))
     )
+    meaningful = linking_predicates(set(between_iris["predicate"].unique()), own_predicate)
+    links = between_iris.filter(pl.col("predicate").is_in(meaningful))
     if len(found) and not len(links):
-        raise InputError(f"{name}: holds triples, but no owl:sameAs links. Check that it is the right file.")
+        advice = "Check that it is the right file, or name its predicate with --predicate."
+        raise InputError(f"{name}: holds triples, but no owl:sameAs links. {advice}")
     return links.select(
-        source="subject", target="object", confidence=1.0, accepted=pl.col("predicate") != DIFFERENT_FROM
+        source="subject",
+        target="object",
+        confidence=1.0,
+        accepted=pl.col("predicate") != DIFFERENT_FROM,
+        predicate="predicate",
     )
+
+
+def linking_predicates(used: set[str], own: str) -> list[str]:
+    """A looser predicate makes a link only in a file that has no stricter one."""
+    return [*IDENTITY_PREDICATES, DIFFERENT_FROM, own, *(() if used & {SAME_AS, SKOS + "exactMatch"} else _LOOSER)]

@@ -2,15 +2,16 @@
 
 import os
 from collections.abc import Iterator
-from typing import Literal, cast, get_args
+from typing import Literal
 
 import polars as pl
 
 from linkforge.errors import InputError
-from linkforge.links import alignment, table
+from linkforge.links import alignment
+from linkforge.links.header import Header
 from linkforge.read import decoding, files, locations, syntax
 from linkforge.read.reading import Reading
-from linkforge.schema.model import Correspondence, Kind, Schema
+from linkforge.schema.model import KINDS, Correspondence, Schema
 
 VERSION = "1"
 
@@ -30,7 +31,7 @@ def write(schema: Schema) -> Iterator[bytes]:
         for form in forms
     ]
     version = f"<linkforge:schemaVersion>{VERSION}</linkforge:schemaVersion>"
-    yield alignment.opening(table.Header(), "**", [version, *_GUIDE, *names])
+    yield alignment.opening(Header(), "**", [version, *_GUIDE, *names])
     if schema.correspondences:
         cells = pl.DataFrame([vars(one) for one in schema.correspondences], schema_overrides={"kind": pl.String})
         sign = pl.col("relation").str.replace_many({"<": "&lt;", ">": "&gt;"})
@@ -65,9 +66,9 @@ def _correspondence(cell: alignment.Cell, name: str) -> Correspondence:
     sign = cell.relation.removeprefix(_INVERSE).strip() or "="
     if sign not in (*alignment.EQUAL, "<", ">"):
         raise InputError(f"{name}, line {cell.line}: the relation {cell.relation!r} is unknown. Use = or inverse.")
-    if kind not in (None, *get_args(Kind)):
-        raise InputError(f"{name}, line {cell.line}: the kind is one of {', '.join(get_args(Kind))}, not {kind!r}.")
+    if kind not in (None, *KINDS):
+        raise InputError(f"{name}, line {cell.line}: the kind is one of {', '.join(KINDS)}, not {kind!r}.")
     confidence = alignment.confidence(cell, name)
     relation: Literal["=", "<", ">"] = "<" if sign == "<" else ">" if sign == ">" else "="
     inverse = cell.relation.startswith(_INVERSE)
-    return Correspondence(*alignment.ends(cell, name), confidence, cast(Kind | None, kind), inverse, relation)
+    return Correspondence(*alignment.ends(cell, name), confidence, kind, inverse, relation)

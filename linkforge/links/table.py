@@ -1,37 +1,33 @@
 """Links in memory: a table of `source` and `target` IRIs and a `confidence`, then any other columns.
 
-A table that is read from a file also says whether each pair is `accepted`, or is stated to be different.
+A table that is read from a file also says whether each pair is `accepted`, or is stated to be different. Where
+there is no `predicate`, it is owl:sameAs.
 """
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import zip_longest
 from math import isfinite
-from typing import NamedTuple
 
 import polars as pl
 
 from linkforge.errors import InputError
+from linkforge.options import Options
 from linkforge.read import curies, iris
+from linkforge.vocabulary import SAME_AS
 
-STATED = pl.Schema({"source": pl.String, "target": pl.String, "confidence": pl.Float64, "accepted": pl.Boolean})
+STATED = pl.Schema(
+    {"source": pl.String, "target": pl.String, "confidence": pl.Float64, "accepted": pl.Boolean, "predicate": pl.String}
+)
 
-Statement = tuple[str, str, float, bool]
+Statement = tuple[str, str, float, bool, str | None]
 
-_IRI = re.compile(rf"{iris.SCHEME}//[^\t\n<>]*|(?:[^\W\d][\w+.-]*)?:[^\t\n <>]+")
+_IRI = re.compile(rf"{iris.SCHEME}//[^\t\n<>]*|(?:[^\W\d][\w+.-]*)?:[^\t\n <>]+|(?:source|target)\d*:")
 _YES = ("=", "y", "yes", "true", "same", "accept", "accepted", "correct", "match")
 _NO = ("!=", "<>", "n", "no", "false", "different", "reject", "rejected", "incorrect", "wrong")
 _TRUE, _FALSE = ("wahr", "vrai", "verdadero", "vero", "waar"), ("falsch", "faux", "falso", "onwaar")
 """As spreadsheets write them in other languages."""
 _VERDICTS = dict.fromkeys(_YES + _TRUE, "1") | dict.fromkeys(_NO + _FALSE, "0")
-
-
-class Header(NamedTuple):
-    """What a file may say of its links as a whole."""
-
-    source: str | None = None
-    target: str | None = None
-    """The IRIs of the two datasets."""
 
 
 def stated(statements: Iterable[Statement]) -> pl.DataFrame:
@@ -82,7 +78,7 @@ def expanded(
         pairs = pairs.with_columns(
             full if real is None else pairs[end].zip_with(pairs[end].is_in(real.implode()), full)
         )
-    once = pairs.group_by("source", "target", "accepted").agg(pl.col("confidence").max())
+    once = pairs.group_by("source", "target", "accepted").agg(pl.col("confidence", "predicate").max())
     return once.select(STATED.names()).sort("source", "target", "accepted")
 
 
@@ -90,3 +86,25 @@ def lines(links: pl.DataFrame, line: pl.Expr) -> Iterable[bytes]:
     """The text that `line` makes of each link, in blocks."""
     for block in links.iter_slices(50_000):
         yield block.select(line.str.join("")).item().encode()
+
+
+def tab_separated(rows: pl.DataFrame) -> Iterator[bytes]:
+    yield ("\t".join(rows.columns) + "\n").encode()
+    yield from lines(rows, pl.concat_str(pl.all().cast(pl.String).fill_null(""), separator="\t") + "\n")
+
+
+def as_cells(texts: pl.Series) -> pl.Series:
+    """Text that stays in its cell, and that no spreadsheet takes for a formula."""
+    texts = texts.str.replace_all(r"[\s\p{Cc}]+", " ").str.strip_chars().str.replace(r"^([=+@＝＋＠－-])", "'$1")
+    quoted = '"' + texts.str.replace_all('"', '""', literal=True) + '"'
+    # A spreadsheet may also split the line at a comma or a semicolon.
+    return quoted.zip_with(texts.str.contains('["#]'), texts).str.replace_all(r"([,;]\s*\"*)([=+@])", "$1'$2")
+
+
+def predicate_for(options: Options) -> str:
+    return curies.expand(options.predicate, curies.WELL_KNOWN | options.prefixes) if options.predicate else SAME_AS
+
+
+def with_predicates(links: pl.DataFrame) -> pl.DataFrame:
+    given = pl.col("predicate") if "predicate" in links.columns else pl.lit(None, pl.String)
+    return links.with_columns(predicate=given.fill_null(SAME_AS))

@@ -5,9 +5,8 @@ from collections.abc import Iterator
 import polars as pl
 
 from linkforge.links import table
+from linkforge.links.header import Header
 
 
-def write(links: pl.DataFrame, _: table.Header) -> Iterator[bytes]:
-    yield ("\t".join(links.columns) + "\n").encode()
-    row = pl.concat_str(pl.all().cast(pl.String).fill_null(""), separator="\t")
-    yield from table.lines(links, row + "\n")
+def write(links: pl.DataFrame, _: Header) -> Iterator[bytes]:
+    return table.tab_separated(links)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from importlib import import_module
-from typing import Protocol, cast
+from typing import NamedTuple, Protocol, cast
 
 import numpy as np
 import polars as pl
@@ -41,6 +41,8 @@ class Task:
     options: Options
     work: Work
     encoder: Encoder | None = None
+    focus: tuple[int, int] | None = None
+    """A source and a target entity to be explained. One may be NONE."""
 
     @cached_property
     def selected(self) -> tuple[Bools, Bools]:
@@ -59,6 +61,17 @@ class Task:
         return pairs[~within(pairs, self.seeds.rejected) & self.in_step(pairs)]
 
 
+class Inspection(NamedTuple):
+    """The candidates of the entities in a task's focus."""
+
+    candidates: pl.DataFrame
+    """`source`, `target`, `probability` where it is known, then what each signal added."""
+    by_neighbour: list[dict[int, float]]
+    """For each candidate, what each of its target's neighbours added."""
+    informing: pl.DataFrame
+    """The `source` and `target` of the matches that those neighbours are in."""
+
+
 @dataclass(frozen=True)
 class Matches:
     table: pl.DataFrame
@@ -72,6 +85,9 @@ class Matches:
     """Each confidence is a probability."""
     score: Callable[[Ints], Floats] | None = None
     """Its confidence in any packed pairs, if it has one for pairs that it did not link."""
+    near_misses: pl.DataFrame | None = None
+    """What it would have found at a lower threshold."""
+    inspection: Inspection | None = None
 
 
 class Method(Protocol):

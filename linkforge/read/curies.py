@@ -75,11 +75,11 @@ def nearest(text: str, prefixes: Mapping[str, str], known: Collection[str]) -> s
     """A sentence to append that offers a known IRI. Local names decide, since whole namespaces are alike."""
     wanted, iris_by_name = expand(text, prefixes), dict[str, list[str]]()
     for iri in sorted(known):
-        iris_by_name.setdefault(_local_name(iri), []).append(iri)
-    if names := get_close_matches(_local_name(wanted), iris_by_name, n=1):
+        iris_by_name.setdefault(local_name(iri).lower(), []).append(iri)
+    if names := get_close_matches(local_name(wanted).lower(), iris_by_name, n=1):
         return f" Did you mean {get_close_matches(wanted, iris_by_name[names[0]], n=1, cutoff=0)[0]}?"
     return f" It has {', '.join(sorted(known))}." if 0 < len(known) <= 3 else " `linkforge profile` lists those it has."
 
 
-def _local_name(iri: str) -> str:
-    return re.split(r"[/#:]", iri.rstrip("/#"))[-1].lower()
+def local_name(iri: str) -> str:
+    return re.split(r"[/#:]", iri.rstrip("/#"))[-1]

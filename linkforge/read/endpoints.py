@@ -25,7 +25,7 @@ def is_endpoint(site: web.Site) -> bool:
     path = urlsplit(site.url).path
     if streams.without_compression(path) != path or streams.plain_suffix(path) in _DUMP_SUFFIXES:
         return False
-    if re.search(r"(?i)[/.](?:sparql|query)/?$", path):
+    if is_endpoint_address(site.url):
         return True
     with suppress(web.RefusedError):
         head = next(site.download()[2])
@@ -36,10 +36,14 @@ def is_endpoint(site: web.Site) -> bool:
     return True
 
 
+def is_endpoint_address(url: str) -> bool:
+    return re.search(r"(?i)^[^?]*[/.](?:sparql|query)/?(?:\?|$)", url) is not None
+
+
 def read(site: web.Site, reading: Reading, work: Work, journal: Journal) -> Iterator[pl.DataFrame]:
     wanted, prefixes = reading.selection, reading.known_prefixes
     work.report("Asking the endpoint")
-    client = Client(site)
+    reading.is_endpoint, client = True, Client(site)
     scope = find_scope(client, sorted(reading.wanted_graphs), reading)
     pager = Pager(client, scope, journal, reading)
     if wanted.is_of_entities:

@@ -37,6 +37,8 @@ class Original(NamedTuple):
 
     name: str
     iris: list[str]
+    fingerprints: list[int]
+    """Of what its URLs hide."""
     files: dict[str, list[int]] | None
     """As in `Copy`, or None if they are gone."""
     is_endpoint: Callable[[], bool]
@@ -59,12 +61,20 @@ def read(original: Original, folder: Path, reading: Reading) -> Iterator[pl.Data
         if copy not in record.read(folder):
             raise stores.in_use(folder)
         reading.restore(copy.reading)
+        reading.is_endpoint = copy.is_endpoint
         if "entities" in copy.settings:
             with output.explained(folder):
                 reading.selected = pl.Series(
                     _selection_file(folder, copy.graph).read_text("utf-8").split("\n")[:-1], dtype=pl.String
                 )
-        yield from stores.read_folder(folder, reading, [copy.graph])
+        triples = 0
+        for batch in stores.read_folder(folder, reading, [copy.graph]):
+            triples += len(batch)
+            yield batch
+    if triples != copy.triples:
+        raise InputError(
+            f"{folder}: has {triples:,} of the {copy.triples:,} triples of {original.name}. Use --refresh."
+        )
 
 
 def read_as_source(folder: Path, reading: Reading) -> Iterator[pl.DataFrame]:
@@ -76,6 +86,8 @@ def read_as_source(folder: Path, reading: Reading) -> Iterator[pl.DataFrame]:
             graphs = [copy.graph for copy in copies]
             for copy in copies:
                 reading.restore(copy.reading)
+                if "entities" in copy.settings:
+                    reading.remark(str(folder), f"holds only a selection from {copy.source[0]}, and its neighbours")
         yield from stores.read_folder(folder, reading, graphs)
 
 
@@ -89,11 +101,11 @@ def _chosen(copies: Sequence[Copy], folder: Path, names: Sequence[str], side: st
     return [found[0] for found in chosen]
 
 
-def _settings(reading: Reading, *, is_endpoint: bool, whole: bool = False) -> dict[str, Any]:
+def _settings(original: Original, reading: Reading, *, is_endpoint: bool, whole: bool = False) -> dict[str, Any]:
     """A file is kept whole, so that any selection can be made from it. An endpoint is asked only for the selection."""
     options, wanted = reading.options, reading.selection
     prefixes = curies.WELL_KNOWN | options.prefixes
-    settings: dict[str, Any] = {"graphs": sorted(reading.wanted_graphs)}
+    settings: dict[str, Any] = {"graphs": sorted(reading.wanted_graphs), "fingerprints": original.fingerprints}
     if not is_endpoint:
         return settings | {"encoding": options.encoding}
     if whole or not wanted.is_of_entities:
@@ -107,7 +119,7 @@ def _serving(original: Original, copies: Sequence[Copy], reading: Reading) -> Co
     """The newest copy that has all that is wanted, and was made with as much care."""
     options = reading.options
     for copy in reversed(copies):
-        wanted = [_settings(reading, is_endpoint=copy.is_endpoint, whole=whole) for whole in (False, True)]
+        wanted = [_settings(original, reading, is_endpoint=copy.is_endpoint, whole=whole) for whole in (False, True)]
         is_fresh = original.files in (None, copy.files)
         is_strict_enough = copy.is_endpoint or copy.reading["strict"] or not options.strict
         is_whole_enough = options.accept_incomplete or not copy.reading["missing"]
@@ -150,8 +162,10 @@ class _Writer:
     def copy(self, original: Original, reading: Reading) -> Copy:
         self._tidy()
         is_endpoint, graph = original.is_endpoint(), _GRAPHS + secrets.token_hex(8)
-        settings = _settings(reading, is_endpoint=is_endpoint)
-        journal = Journal(self._folder / _JOURNALS).about(original.iris, settings)
+        settings = _settings(original, reading, is_endpoint=is_endpoint)
+        journal = Journal(self._folder / _JOURNALS).about(original.iris, settings, reading.options.refresh)
+        if journal.folder and journal.folder.exists():
+            _log.info("Resuming the copy of %s from %s.", original.name, time.ctime(journal.folder.stat().st_mtime))
         batches = original.read(reading, journal)
         # The journal is there to be resumed from, so the store is touched only when the server is done.
         stores.fill(self._store, list(batches) if is_endpoint else batches, ox.NamedNode(graph))

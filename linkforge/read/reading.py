@@ -32,6 +32,7 @@ class Reading:
     options: Options = field(default_factory=Options)
     side: str = "source"
 
+    is_endpoint: bool = False
     skipped: int = 0
     faults: list[Fault] = field(default_factory=list)
     """The first of the skipped lines."""
@@ -91,7 +92,13 @@ class Reading:
         return InputError(f"{name}: is empty: it holds no triples. {reason}")
 
     def nothing_selected(self, name: str) -> InputError:
-        return InputError(f"{name}: no entity fits the selection. Check --{self.side}-where and --{self.side}-class.")
+        flag = f"--{self.side}"
+        advice = (
+            f"Use {flag}-graph for a graph."
+            if "graph" in (self.selection.where or "").lower()
+            else f"Check {flag}-where and {flag}-class."
+        )
+        return InputError(f"{name}: no entity fits the selection. {advice}")
 
     def skip(self, faults: Iterable[Fault], count: int) -> None:
         self.faults.extend(faults)

@@ -107,4 +107,4 @@ def _original(
         return files.read(documents, shown, reading, work)
 
     states = None if found is None else {place.iri: state for place in found if (state := place.state())}
-    return keeping.Original(shown, iris, states, is_endpoint, read)
+    return keeping.Original(shown, iris, list(map(web.fingerprint, urls)), states, is_endpoint, read)

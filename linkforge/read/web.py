@@ -6,6 +6,7 @@ import threading
 import time
 import urllib.error
 import urllib.request
+import zlib
 from base64 import b64encode
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -31,7 +32,9 @@ _ACCEPT_RDF = (
     "application/n-triples, application/n-quads, text/turtle;q=0.9, application/trig;q=0.9, "
     "application/rdf+xml;q=0.8, application/ld+json;q=0.7, */*;q=0.1"
 )
-_SECRET_PARAMETER = re.compile(r"(?i)([?&][^=&]*(?:key|token|secret|password|signature|auth)[^=&]*=)([^&#]*)")
+_SECRET_PARAMETER = re.compile(
+    r"(?i)([?&](?:[^=&]*(?:key|token|secret|password|passwd|signature|credential)|pass|pwd|sig|auth)=)([^&#]*)"
+)
 _REDIRECTS = 10
 FIRST_PAUSE = 0.5
 _LONGEST_PAUSE = 900
@@ -80,6 +83,15 @@ def shown(url: str) -> str:
     return _SECRET_PARAMETER.sub(r"\1hidden", _without_user(url))
 
 
+def fingerprint(url: str) -> int:
+    """Tells apart addresses that are `shown` alike. It is too short to give a secret away."""
+    hidden = [
+        *(found[2] for found in _SECRET_PARAMETER.finditer(url)),
+        *re.findall(r"^\w+://([^/:@]*)(?::[^@]*)?@", url),
+    ]
+    return zlib.crc32(repr(hidden).encode()) % 65_521 if hidden else 0
+
+
 def file_path(url: str) -> Path:
     return Path(urllib.request.url2pathname(urlsplit(url).path))
 
@@ -98,7 +110,7 @@ class Site:
         if parts.username:
             credentials = Credentials(unquote(parts.username), unquote(parts.password or ""))
         self._authorization = _authorization(credentials or Credentials())
-        keys = (found[2] for found in _SECRET_PARAMETER.finditer(url))
+        keys = (form for found in _SECRET_PARAMETER.finditer(url) for form in (found[2], unquote(found[2])))
         secrets = (self._authorization.partition(" ")[2], credentials and credentials.password, *keys)
         self._secrets = [secret for secret in secrets if secret]
         self._opener = urllib.request.build_opener(_NoRedirects)
@@ -190,7 +202,9 @@ class Site:
         message, wait = f"{self.name}: answered {error.code}{said and ': '}{said}.", _retry_after(error.headers)
         if error.code in (401, 403):
             advice = (
-                "Check the credentials." if self._authorization else "It may need credentials: see docs/endpoints.md."
+                "Check the credentials."
+                if self._authorization
+                else "It may need LINKFORGE_SOURCE_TOKEN, or _USER and _PASSWORD, or the same for TARGET."
             )
             return InputError(f"{message} {advice}")
         if error.code not in (408, 429) and (error.code < 500 or error.code == 501):

@@ -1,6 +1,7 @@
 """Corresponding predicates, learned from pairs of entities that are known to be the same."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
@@ -8,7 +9,7 @@ import polars as pl
 from linkforge.arrays import NONE, Floats, Ints, column, pack, unpack
 from linkforge.kb.dates import NO_DATE
 from linkforge.kb.model import Facts, KnowledgeBase
-from linkforge.schema.model import Correspondence
+from linkforge.schema.model import Correspondence, Schema
 from linkforge.vocabulary import OWL, RDFS
 
 _MIN_AGREEMENT = 0.2
@@ -34,6 +35,13 @@ def learn_correspondences(source: KnowledgeBase, target: KnowledgeBase, pairs: I
     best_first = sorted([*found, *shared_terms(source, target)], key=lambda one: -one.confidence)
     once = {(one.kind, one.source, one.target, one.inverse): one for one in reversed(best_first)}
     return sorted(once.values(), key=lambda one: (one.kind, -one.confidence, one.source, one.target, one.inverse))
+
+
+def completed(schema: Schema, source: KnowledgeBase, target: KnowledgeBase, pairs: Ints) -> Schema:
+    """For a method that needs no correspondences, those that its links teach."""
+    if schema.correspondences or not len(pairs):
+        return schema
+    return replace(schema, correspondences=tuple(learn_correspondences(source, target, np.sort(pairs))))
 
 
 def _relationships(source: KnowledgeBase, target: KnowledgeBase, sample: Ints, pairs: Ints) -> Iterator[Correspondence]:

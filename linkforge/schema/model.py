@@ -1,11 +1,12 @@
 """A schema mapping, in IRIs."""
 
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, get_args
 
 from linkforge.kb.names import NameForm
 
 Kind = Literal["relationship", "property", "class"]
+KINDS: tuple[Kind, ...] = get_args(Kind)
 
 
 @dataclass(frozen=True)

@@ -47,6 +47,9 @@ def test_virtuoso(films, capped):
     assert not linkforge.profile(capped).warnings
     with proxy(capped) as nameless:
         assert content(nameless.url) == content(films.file)
+    with proxy(capped) as counted:
+        content(counted.url, source_class=A + "Country", depth=0)
+    assert len(counted.seen) < 30
     for selection in SELECTIONS:
         assert content(capped, **selection) == content(films.file, **selection)
     with pytest.raises(linkforge.InputError, match="has no graph urn:flims"):

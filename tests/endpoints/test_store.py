@@ -116,3 +116,16 @@ def test_a_killed_copy_resumes(films, tmp_path, moment, monkeypatch):
         assert content(server.url, store=tmp_path) == content(films.file)
     assert not set(asked) & {one.query for one in server.seen}
     assert (graphs(tmp_path), list(tmp_path.glob("*journal*"))) == (1, [])
+
+
+def test_addresses_that_differ_only_in_what_is_hidden_are_two_sources(films, tmp_path):
+    with proxy(films.url) as server:
+        copies = {linkforge.load(f"{server.url}?key={key}", store=tmp_path).graph for key in ("a", "b", "a")}
+    assert len(copies) == 2
+
+
+def test_a_copy_that_has_lost_triples_is_refused(films, tmp_path):
+    linkforge.load(films.file, store=tmp_path)
+    ox.Store(tmp_path).update(f"DELETE WHERE {{ GRAPH ?g {{ ?s <{A}big> ?o }} }}")
+    with pytest.raises(linkforge.InputError, match="--refresh"):
+        content(films.file, store=tmp_path)

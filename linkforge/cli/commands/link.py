@@ -6,7 +6,8 @@ from linkforge.cli import summary
 from linkforge.cli.commands.schema import check_schema_names
 from linkforge.cli.request import Request, check_suffix
 from linkforge.cli.terminal import emit, emit_json, progress_bar, say, warn
-from linkforge.links import rdf, schema_file, table
+from linkforge.links import rdf, schema_file
+from linkforge.links.header import Header
 from linkforge.linkset import contents_of, run_of
 from linkforge.options import EVERY_GROUP
 
@@ -25,7 +26,7 @@ def run(given: dict[str, Any]) -> None:
         if progress:
             progress("Writing", 0, None)
         output.replace(
-            contents_of(links, outputs)
+            contents_of(links, outputs, reference, partial=request.is_partial)
             | {path: schema_file.write(run_of(links).schema) for path in schemas}
             | {path: config.write(request.settings, path) for path in configs}
         )
@@ -34,7 +35,7 @@ def run(given: dict[str, Any]) -> None:
     if request.is_json:
         emit_json(summary.run_object(links, outputs, scores, seconds))
     elif not outputs:
-        emit(rdf.write_ntriples(links.to_polars(), table.Header()))
+        emit(rdf.write_ntriples(links.to_polars(), Header()))
     if not request.is_quiet:
         say(*summary.run_lines(links, scores, seconds))
         if outputs or not request.is_json:

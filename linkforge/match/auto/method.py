@@ -11,17 +11,17 @@ from linkforge.match.auto.search import Findings, search
 from linkforge.match.auto.signals import PRIORS
 from linkforge.match.naming import name_properties
 from linkforge.match.task import Matches, Task, match_table
+from linkforge.options import THRESHOLD
 from linkforge.schema.learn import learn_correspondences
 
-_THRESHOLD = 0.55
-"""A little over a half, so that a toss between two look-alikes is never published."""
+_NEAR_MISS = 0.05
 _MANY_DUPLICATES = 0.15
 
 
 def match(task: Task) -> Matches:
     names = name_properties(task)
     findings = search(Problem.of(task, names))
-    threshold = _THRESHOLD if task.options.threshold is None else task.options.threshold
+    threshold = task.options.effective_threshold
     evidence = dict(zip(PRIORS, np.round(findings.evidence.T, 3) + 0.0, strict=True))  # Adding 0 mends -0.0.
     if task.encoder is None:
         del evidence["meaning"]
@@ -38,12 +38,14 @@ def match(task: Task) -> Matches:
         _why_none(task, findings),
         tuple(_duplicate_notes(findings, Cardinality.of(task.options.cardinality))),
         is_calibrated=True,
+        near_misses=table.filter((findings.probability > _NEAR_MISS) & (findings.probability <= threshold)),
+        inspection=findings.inspection,
     )
 
 
 def _why_none(task: Task, findings: Findings) -> str:
     best = findings.probability.max(initial=0)
-    if best > _THRESHOLD:
+    if best > THRESHOLD:
         return f"The likeliest pair has a probability of {best:.6g}. Try a --threshold under that."
     if findings.ties:
         return "Entities look alike on both sides, so no pair stands out. --cardinality n:m links them all."

@@ -46,8 +46,7 @@ class Pool:
     def refresh(self, beliefs: Beliefs) -> None:
         """Take in the pairs that the text and the links propose, and bring every signal up to date."""
         problem, text = self._problem, self._problem.text
-        relations = graph.learn(*problem.graphs, beliefs.firm, thinned(beliefs.firm), problem.known_relations)
-        around = graph.surroundings(*problem.graphs, relations, beliefs.links, beliefs.strength)
+        around = self.surroundings(beliefs)
         nearby = signals.graph_proposals(around, _searching(beliefs), problem.eligible, problem.work)
         pairs = distinct(np.concatenate([self.pairs, problem.admitted(np.concatenate([nearby, *self._proposed]))]))
 
@@ -61,6 +60,23 @@ class Pool:
         unechoed = self.spread_over(beliefs.links, beliefs.unechoed, otherwise=1)
         table[:, signals.GRAPH] = signals.graph_signals(problem.graphs, around, pairs, unechoed, problem.work)
         table[:, signals.KIND] = -kinds.misfit(*problem.kinds, beliefs.firm, pairs)
+
+    def surroundings(self, beliefs: Beliefs) -> graph.Surroundings:
+        graphs = self._problem.graphs
+        relations = graph.learn(*graphs, beliefs.firm, thinned(beliefs.firm), self._problem.known_relations)
+        return graph.surroundings(*graphs, relations, beliefs.links, beliefs.strength)
+
+    def proposals(self, around: graph.Surroundings, searching: list[Bools]) -> Ints:
+        problem = self._problem
+        nearby = signals.graph_proposals(around, searching, problem.eligible, problem.work)
+        return np.concatenate([nearby, problem.text.proposals(self._model, searching, problem.eligible)])
+
+    def signals_of(self, pairs: Ints, around: graph.Surroundings, beliefs: Beliefs) -> Floats:
+        """For pairs that are not in the pool."""
+        problem, unechoed = self._problem, np.ones(len(pairs), np.float32)
+        by_text = problem.text.lasting_signals(pairs), problem.text.signals(self._model, pairs)
+        by_graph = signals.graph_signals(problem.graphs, around, pairs, unechoed, problem.work)
+        return np.column_stack([*by_text, by_graph, -kinds.misfit(*problem.kinds, beliefs.firm, pairs)])
 
     def prune(self, contest: Contest, outcome: Outcome, beliefs: Beliefs) -> None:
         sides = (side._replace(represents=now) for side, now in zip(contest.sides, beliefs.represents, strict=True))

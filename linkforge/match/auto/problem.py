@@ -39,6 +39,7 @@ class Problem(NamedTuple):
     known_relations: KnownRelations
     allows_fields: Callable[[Ints], Bools]
     work: Work
+    focus: tuple[int, int] | None
 
     @classmethod
     def of(cls, task: Task, names: Schema) -> Self:
@@ -64,6 +65,7 @@ class Problem(NamedTuple):
             ),
             allows_fields=partial(_allows_fields, task),
             work=work,
+            focus=task.focus,
         )
 
     def admitted(self, pairs: Ints) -> Ints:

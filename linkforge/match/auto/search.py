@@ -12,9 +12,11 @@ from linkforge.match.assignment import assign
 from linkforge.match.auto import contest, signals, weights
 from linkforge.match.auto.contest import ACCEPTED, OPEN, REJECTED, Contest, Outcome
 from linkforge.match.auto.decoys import Curve
+from linkforge.match.auto.inspection import inspect
 from linkforge.match.auto.pool import Pool
 from linkforge.match.auto.problem import Problem
 from linkforge.match.auto.spread import Beliefs, spread, thinned
+from linkforge.match.task import Inspection
 
 _MOST_ROUNDS = 12
 _FEWEST_ROUNDS = 4
@@ -41,6 +43,7 @@ class Findings(NamedTuple):
     repeats: contest.Shares
     firm: Ints
     """One-to-one links to learn a schema from, seeds included."""
+    inspection: Inspection | None
 
     @property
     def likely(self) -> Ints:
@@ -107,8 +110,8 @@ class _Search:
         outcome = self._decide(field)
 
         support = weights.scores(pool.signals[:, signals.SUPPORT], self._weights[signals.SUPPORT])
-        self._beliefs = spread(self._problem, pool.pairs, support, field, outcome)
-        findings = self._findings(field, outcome)
+        before, self._beliefs = self._beliefs, spread(self._problem, pool.pairs, support, field, outcome)
+        findings = self._findings(field, outcome, before)
         pool.prune(field, outcome, self._beliefs)
         return findings
 
@@ -148,7 +151,7 @@ class _Search:
         wrong = np.concatenate([thinned(field.runners_up(is_right, right)), np.flatnonzero(field.verdicts == REJECTED)])
         return weights.learn(self._pool.signals[thinned(right)], self._pool.signals[wrong], self._prior)
 
-    def _findings(self, field: Contest, outcome: Outcome) -> Findings:
+    def _findings(self, field: Contest, outcome: Outcome, before: Beliefs) -> Findings:
         pool, beliefs = self._pool, self._beliefs
         standing = outcome.standing - pool.spread_over(beliefs.links, beliefs.hearsay, otherwise=0)
         log_odds = np.where(field.verdicts == ACCEPTED, np.inf, outcome.curve.log_odds(standing))
@@ -156,4 +159,6 @@ class _Search:
         rows = rows[assign(unpack(pool.pairs[rows]), log_odds[rows], self._problem.cardinality)]
         rows = rows[field.verdicts[rows] == OPEN]
         evidence = pool.signals[rows] * self._weights
-        return Findings(pool.pairs[rows], expit(log_odds[rows]), evidence, self._repeats, self._beliefs.firm)
+        focus = self._problem.focus
+        inspection = focus and inspect(self._problem, pool, before, self._weights, expit(log_odds), focus)
+        return Findings(pool.pairs[rows], expit(log_odds[rows]), evidence, self._repeats, beliefs.firm, inspection)

@@ -66,6 +66,8 @@ def _by_predicate(pager: Pager, condition: str, total: int | None) -> Iterator[p
         yield pager.fetch(_of_predicate(pager, predicate, condition), count).with_columns(p=pl.lit(predicate))
     if total is None:
         pager.doubt("COUNT failed or timed out")
+    elif sum(filter(None, counts.values())) > total:
+        pager.doubt("its counts disagree with each other")
 
 
 def _of_predicate(pager: Pager, predicate: str, condition: str) -> Part:

@@ -68,7 +68,8 @@ class Pager:
             if expected is not None and len(rows) >= expected:
                 return rows if len(rows) == expected else self._unverified(rows, "it counts fewer rows than it sent")
         journal.forget()
-        self.fall_short(f"{len(rows):,} of {'more' if expected is None else f'{expected:,}'} {part.about}", cause)
+        of_all = ", and then no more" if expected is None else ""
+        self.fall_short(f"{len(rows):,}{'' if expected is None else f' of {expected:,}'} {part.about}{of_all}", cause)
         return rows
 
     def at_once(self, part: Part) -> pl.DataFrame | None:
@@ -86,14 +87,17 @@ class Pager:
 
     def fall_short(self, what: str, cause: str = "") -> None:
         name = self.client.site.name
+        why = f" The last failure: {cause.removeprefix(name + ': ')}" if cause else ""
+        message = f"{name}: the copy is incomplete: the server gave {what}.{why}"
         if not self._reading.options.accept_incomplete:
-            advice = "Try again, select less, or take what there is with --accept-incomplete."
-            why = f" The last failure: {cause.removeprefix(name + ': ')}" if cause else ""
-            raise InputError(f"{name}: the copy is incomplete: the server gave {what}.{why} {advice}")
-        self._reading.missing.append(f"{name}: the copy is incomplete: the server gave {what}.")
+            raise InputError(f"{message} Select otherwise, use a dump, or take what there is with --accept-incomplete.")
+        self._reading.missing.append(message)
+
+    def remark(self, what: str) -> None:
+        self._reading.remark(self.client.site.name, what, count=0)
 
     def doubt(self, reason: str) -> None:
-        self._reading.remark(self.client.site.name, f"{reason}, so the copy is unverified", count=0)
+        self.remark(f"{reason}, so the copy is unverified")
 
     def query(self, part: Part, limit: int, offset: int = 0, *, ordered: bool = False) -> str:
         pattern, order, projection = part.pattern, f"ORDER BY {part.projection} " if ordered else "", part.projection
@@ -111,8 +115,10 @@ class Pager:
         """Only an empty page proves the end, or the counted number of rows with a last page that cannot be capped."""
         offset, before = 0, no_rows(part.variables)
         while len(page := self._page(part, offset, journal, ordered)):
-            if count is None or offset > count:
-                is_repeated = len(page) > 1 and page.sort(page.columns).equals(before.sort(page.columns))
+            if count is None or offset >= count:
+                is_repeated = page.sort(page.columns).equals(before.sort(page.columns))
+                if is_repeated and len(page) == 1:  # Virtuoso gives a lone distinct row at every OFFSET.
+                    return
                 if is_repeated or (count is not None and offset > 100 * count + PAGE_ROWS):
                     raise web.FailedError("it ignores OFFSET.", is_heavy=True)
             self.on_page(part, page)

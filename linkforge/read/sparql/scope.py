@@ -23,9 +23,7 @@ _SYSTEM_GRAPHS_OF_THE_HOST = """SELECT DISTINCT ?g WHERE {
     { GRAPH ?g { ?s a <http://www.w3.org/ns/sparql-service-description#Service> } FILTER(REGEX(STR(?g), "/sparql$")) }
     UNION { GRAPH ?g { ?s a <http://www.w3.org/ns/ldp#BasicContainer> } FILTER(REGEX(STR(?g), "/DAV/?$")) }
 } LIMIT 100"""
-_OUTSIDE_THE_DEFAULT_GRAPH = """SELECT ?s WHERE {
-    { SELECT ?s ?p ?o WHERE { GRAPH ?g { ?s ?p ?o } } LIMIT 1000 } FILTER NOT EXISTS { ?s ?p ?o }
-} LIMIT 1"""
+_IN_A_NAMED_GRAPH = "SELECT ?s WHERE {{ GRAPH ?g {{ ?s ?p ?o }} {} }} LIMIT 1"
 _LISTED_GRAPHS = 100
 
 
@@ -60,12 +58,23 @@ def find_scope(client: Client, graphs: Sequence[str], reading: Reading) -> Scope
         named = _some_graphs(client)
         # FROM lets a pattern join two graphs. It cannot name the default graph, or be sure of a list that may be cut.
         if 0 < len(named) < _LISTED_GRAPHS and all(map(iris.is_valid, named)) and not _has_others(client, named):
-            return Scope(_clause("FROM", named))
+            return Scope(f"{_clause('FROM', named)} {_clause('FROM NAMED', named)}")
         return Scope(is_split=True)
+    return Scope(is_split=_has_more_in_named_graphs(client, reading))
+
+
+def _has_more_in_named_graphs(client: Client, reading: Reading) -> bool:
+    """Asking both is always right, and only slower, so that is the answer if the server cannot tell."""
+    with web.unless_heavy() as causes:
+        first = _IN_A_NAMED_GRAPH.format("")
+        if not len(client.site.patiently(lambda: client.attempt(first, ["s"]))):
+            return False
+    if causes:  # A server for triples has no GRAPH.
+        reading.remark(client.site.name, "did not say if it has named graphs, so only its default graph was copied")
+        return False
     with web.unless_heavy():
-        return Scope(is_split=len(client.select(_OUTSIDE_THE_DEFAULT_GRAPH, ["s"])) > 0)
-    reading.remark(client.site.name, "did not say if it has named graphs, so only its default graph was copied")
-    return Scope()
+        return len(client.select(_IN_A_NAMED_GRAPH.format("FILTER NOT EXISTS { ?s ?p ?o }"), ["s"])) > 0
+    return True
 
 
 def _is_virtuoso(client: Client) -> bool:

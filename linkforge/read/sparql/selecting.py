@@ -108,6 +108,8 @@ def _selection(pager: Pager, wanted: Selection, prefixes: Mapping[str, str]) -> 
     if wanted.where:
         prologue, pattern, _ = queries.Where.of(wanted.where, prefixes)
         patterns.append(anywhere(pattern))
+        if pager.scope.is_split:
+            pager.remark("the pattern was matched in each of its graphs by itself. Name the graphs to merge them")
     pattern = " ".join(patterns) or anywhere("?entity ?p ?o .")
     return Part("selected entities", ("entity",), f"{pattern} FILTER(isIRI(?entity) && !isBlank(?entity))", prologue)
 
@@ -133,4 +135,5 @@ def _limited(pager: Pager, part: Part, limit: int) -> Part:
     with web.unless_heavy():
         pager.client.select(pager.query(first, 1), part.variables)
         return first
+    pager.remark("could not sort its entities, so the limit took any, and may take others next time")
     return any_

@@ -1,0 +1,80 @@
+"""Which of a method's matches become links, and what is said of each."""
+
+import numpy as np
+import polars as pl
+
+from linkforge.arrays import Bools, column, marks, pack, unpack
+from linkforge.kb.model import KnowledgeBase
+from linkforge.links import table
+from linkforge.match.task import Matches, Task, match_table
+from linkforge.schema.equivalences import equivalences
+from linkforge.schema.learn import completed
+from linkforge.vocabulary import OWL, SAME_AS, SKOS
+
+CONFIDENCE_DECIMALS = 6
+
+
+def published(task: Task, matches: Matches) -> pl.DataFrame:
+    """The seeds and matches, by id, less those that served only as evidence."""
+    identical = task.seeds.identical[task.source.described[unpack(task.seeds.identical)[0]]]
+    seeds = [
+        match_table(pairs, 1.0, origin)
+        for origin, pairs in (("seed", task.seeds.given), ("stated", task.seeds.stated), ("iri", identical))
+    ]
+    return wanted(task, pl.concat([*seeds, matches.table], how="diagonal"), settled=sum(map(len, seeds)))
+
+
+def wanted(task: Task, pairs: pl.DataFrame, settled: int = 0) -> pl.DataFrame:
+    """The pairs that are selected and, but for the first few that are `settled`, the datasets' own to link."""
+    left, right = column(pairs, "source"), column(pairs, "target")
+    is_ours = task.source.publishable()[left] & task.target.publishable()[right]
+    is_ours[:settled] = True
+    pairs = pairs.filter(is_ours & task.source.is_selected()[left] & task.target.is_selected()[right])
+    return pairs.with_columns(
+        pl.col("confidence").round(CONFIDENCE_DECIMALS).clip(10**-CONFIDENCE_DECIMALS),  # 0 means "rejected".
+    )
+
+
+def in_iris(task: Task, pairs: pl.DataFrame) -> pl.DataFrame:
+    """With a column for the predicate, unless that is always owl:sameAs."""
+    left, right = column(pairs, "source"), column(pairs, "target")
+    links = pairs.with_columns(source=task.source.iris.gather(left), target=task.target.iris.gather(right))
+    if (predicate := table.predicate_for(task.options)) != SAME_AS:
+        return links.with_columns(predicate=pl.lit(predicate))
+    if (
+        task.options.predicate
+        or not (are_concepts := _concepts(task.source)[left] & _concepts(task.target)[right]).any()
+    ):
+        return links
+    return links.with_columns(
+        predicate=pl.when(pl.Series(are_concepts)).then(pl.lit(SKOS + "exactMatch")).otherwise(pl.lit(SAME_AS))
+    )
+
+
+def with_schema(task: Task, matches: Matches, links: pl.DataFrame) -> pl.DataFrame:
+    pairs = pack(column(matches.table, "source"), column(matches.table, "target"))
+    schema = completed(matches.schema, task.source, task.target, pairs)
+    rows = [
+        (
+            one.source,
+            one.target,
+            one.confidence,
+            one.kind,
+            OWL + ("equivalentClass" if one.kind == "class" else "equivalentProperty"),
+        )
+        for one in equivalences(schema, task.source, task.target)
+    ]
+    links = table.with_predicates(links)
+    more = pl.DataFrame(
+        rows, links.select("source", "target", "confidence", "origin", "predicate").schema, orient="row"
+    )
+    return pl.concat([links, more], how="diagonal")
+
+
+def _concepts(kb: KnowledgeBase) -> Bools:
+    """owl:sameAs would merge two concepts' schemes and preferred labels, which SKOS forbids."""
+    is_concept = np.array([iri == SKOS + "Concept" for iri in kb.class_iris], np.bool_)
+    implied = [SKOS + name for name in ("broader", "narrower", "related")]
+    joins_concepts = np.repeat([iri in implied for iri in kb.relationship_iris], 2).astype(np.bool_)
+    facts = kb.relationships
+    return marks(len(kb), kb.types.rows[is_concept[kb.types.items]], facts.objects[joins_concepts[facts.predicates]])

@@ -1,0 +1,182 @@
+"""Why two entities are linked, or why one is not."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import polars as pl
+
+from linkforge.arrays import NONE, column, pack, within
+from linkforge.assess.labels import Fact, Labeller
+from linkforge.match.task import Inspection, Task
+
+_RUNNERS_UP = 5
+_NEIGHBOURS = 12
+_TIE = 0.5
+"""Scores this close cannot tell two candidates apart."""
+_SIDES = ("source", "target")
+_ORIGINS = {
+    "seed": "the seeds say so",
+    "stated": "the data already states it",
+    "iri": "both sides describe this IRI",
+    "name": "they share a name that nobody else has",
+}
+
+
+@dataclass(frozen=True)
+class Description:
+    iri: str | None
+    label: str
+    facts: tuple[Fact, ...]
+
+
+class Neighbour(NamedTuple):
+    """The labels of a matched pair next to the explained one, and what it added to the score."""
+
+    source: str
+    target: str
+    added: float
+
+
+class RunnerUp(NamedTuple):
+    side: str
+    """The side that it is on."""
+    iri: str | None
+    label: str
+    score: float
+    linked_to: str | None
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """Of a pair. For one entity, that is its link, or else its best candidate, if it has any."""
+
+    verdict: str
+    is_linked: bool
+    source: Description | None
+    target: Description | None
+    confidence: float | None
+    """None if the pair was never a candidate."""
+    signals: Mapping[str, float]
+    """What each of the default method's signals adds to the score, whichever method made the links."""
+    neighbours: tuple[Neighbour, ...]
+    runners_up: tuple[RunnerUp, ...]
+    warnings: tuple[str, ...] = ()
+
+
+class Case(NamedTuple):
+    """All that is known about the entities in the task's focus."""
+
+    task: Task
+    sides: tuple[Labeller, Labeller]
+    links: pl.DataFrame
+    """The published ones, by id."""
+    inspection: Inspection
+
+    def links_of(self, side: int, entity: int) -> pl.DataFrame:
+        return self.links.filter(pl.col(_SIDES[side]) == entity).sort(
+            "confidence", descending=True, maintain_order=True
+        )
+
+    def partner(self, side: int, entity: int) -> str | None:
+        """The label and IRI of what an entity is linked to."""
+        if not len(links := self.links_of(side, entity)):
+            return None
+        other, partner = self.sides[1 - side], links[_SIDES[1 - side]][0]
+        return f"{other.label(partner)} <{other.kb.iris[partner]}>"
+
+
+def explain(case: Case) -> Explanation:
+    focus, candidates = case.task.focus, case.inspection.candidates
+    assert focus is not None
+    signals = candidates.columns[3:]
+    ranked = candidates.with_row_index().with_columns(score=pl.sum_horizontal(signals))
+    ranked = ranked.sort("score", *_SIDES, descending=[True, False, False])
+    pair = _pair(case, focus, ranked)
+    row = next(iter(ranked.filter(source=pair[0], target=pair[1]).to_dicts()), {})
+    link = next(iter(case.links.filter(source=pair[0], target=pair[1]).to_dicts()), None)
+    rivals = ranked.filter((pl.col("source") == pair[0]) != (pl.col("target") == pair[1]))
+    is_ours = case.task.options.method == "auto"
+    source, target = (_description(side, entity) for side, entity in zip(case.sides, pair, strict=True))
+    return Explanation(
+        verdict=_why_linked(case, link) if link else f"Not linked: {_why_not(case, pair, row, rivals)}",
+        is_linked=link is not None,
+        source=source,
+        target=target,
+        confidence=link["confidence"] if link else row.get("probability") if is_ours else None,
+        signals={
+            name: round(row[name], 3) + 0.0 for name in signals if row and (name != "meaning" or case.task.encoder)
+        },
+        neighbours=_neighbours(case, row["index"]) if row else (),
+        runners_up=tuple(_runner_up(case, pair, rival) for rival in rivals.head(_RUNNERS_UP).to_dicts()),
+    )
+
+
+def _pair(case: Case, focus: tuple[int, int], ranked: pl.DataFrame) -> tuple[int, int]:
+    if NONE not in focus:
+        return focus
+    side = focus.index(max(focus))
+    for found in (case.links_of(side, focus[side]), ranked.filter(pl.col(_SIDES[side]) == focus[side])):
+        if len(found):
+            return found["source"][0], found["target"][0]
+    return focus
+
+
+def _description(side: Labeller, entity: int) -> Description | None:
+    if entity == NONE:
+        return None
+    return Description(side.kb.iris[entity], side.label(entity), tuple(side.facts(np.array([entity]), 8, 60)[0]))
+
+
+def _neighbours(case: Case, row: int) -> tuple[Neighbour, ...]:
+    source, target = case.sides
+    best = sorted(case.inspection.by_neighbour[row].items(), key=lambda share: (-share[1], share[0]))[:_NEIGHBOURS]
+    partners = (case.inspection.informing.filter(target=neighbour)["source"][0] for neighbour, _ in best)
+    found = zip(partners, best, strict=True)
+    return tuple(Neighbour(source.label(i), target.label(j), round(added, 3)) for i, (j, added) in found if added > 0)
+
+
+def _runner_up(case: Case, pair: tuple[int, int], rival: Mapping[str, Any]) -> RunnerUp:
+    side = int(rival["source"] == pair[0])
+    labeller, entity = case.sides[side], rival[_SIDES[side]]
+    partner = case.partner(side, entity)
+    return RunnerUp(_SIDES[side], labeller.kb.iris[entity], labeller.label(entity), round(rival["score"], 3), partner)
+
+
+def _why_linked(case: Case, link: Mapping[str, Any]) -> str:
+    if link["origin"] in _ORIGINS:
+        return f"Linked: {_ORIGINS[link['origin']]}."
+    return f"Linked by {case.task.options.method}, with a confidence of {link['confidence']:.3f}."
+
+
+def _why_not(case: Case, pair: tuple[int, int], row: Mapping[str, Any], rivals: pl.DataFrame) -> str:
+    task, ends = case.task, [(side, entity) for side, entity in enumerate(pair) if entity != NONE]
+    if obstacle := next(filter(None, (_obstacle(case.sides[side], entity) for side, entity in ends)), None):
+        return obstacle
+    if not row:
+        return "nothing on the other side shares a rare word, a value or a linked neighbour with it."
+    if within(pack(*np.array(pair)[:, None]), task.seeds.rejected)[0]:
+        return "the seeds or the data say that the two are different."
+    for side, entity in ends:
+        if (partner := case.partner(side, entity)) and task.options.cardinality[2 - 2 * side] == "1":
+            return f"{case.sides[side].label(entity)}, in the {_SIDES[side]}, is linked to {partner}."
+    if task.options.method != "auto":
+        return f"{task.options.method} did not match them."
+    if row["probability"] is None:
+        return "the two have too little in common to stay candidates."
+    if (np.abs(column(rivals, "score") - row["score"]) < _TIE).any() and row["probability"] > 0.1:
+        return "a runner-up is as good, so neither stands out. Settle it in --seeds, or allow both by --cardinality."
+    if row["probability"] <= (threshold := task.options.effective_threshold):
+        return f"its probability of {row['probability']:.3f} does not beat the threshold of {threshold:g}."
+    return "a likelier pair took one of the two."
+
+
+def _obstacle(side: Labeller, entity: int) -> str | None:
+    if side.kb.iris[entity] is None:
+        return f"{side.label(entity)} is a blank node, which cannot be published."
+    if not side.kb.is_selected()[entity]:
+        return f"{side.label(entity)} is outside the selection, and only gives evidence."
+    if not side.kb.publishable()[entity]:
+        return f"{side.dataset.name} only points to {side.kb.iris[entity]}, which is another site's to link."
+    return None

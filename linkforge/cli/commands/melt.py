@@ -1,0 +1,48 @@
+import os
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+from linkforge import api, output
+from linkforge.api import oaei
+from linkforge.cli import summary
+from linkforge.cli.request import Request, check_suffix
+from linkforge.cli.terminal import emit_lines, progress_bar, say, warn
+from linkforge.errors import UsageError
+from linkforge.options import METHOD_ONLY
+from linkforge.read import locations
+
+
+def run(given: dict[str, Any]) -> None:
+    started, request = time.perf_counter(), Request(given, METHOD_ONLY)
+    if len(more := [name for name in request["more"] or () if name not in ("", "null")]) > 2:
+        raise UsageError("After SOURCE and TARGET come at most an input alignment and a file of parameters.")
+    # MELT leaves out whichever it does not have, so a lone third argument may be either.
+    has_parameters = len(more) == 2 or (more and oaei.holds_parameters(more[0]))
+    parameters = oaei.read_parameters(more.pop()) if has_parameters else oaei.Parameters()
+    check_suffix(paths := request.paths("file"), (".rdf", ".xml"), "MELT reads an Alignment file")
+    request.check_outputs(paths)
+    with progress_bar(request.is_quiet) as progress:
+        seeds = more[0] if more else None
+        links = api.link(
+            request.side("source"),
+            request.side("target"),
+            progress=progress,
+            seeds=seeds,
+            with_schema=True,
+            **request.keywords,
+        )
+    links, path = oaei.as_asked(links, parameters), paths[0] if paths else _new_file()
+    links.write(path)
+    warn(*links.warnings)
+    if not request.is_quiet:
+        say(*summary.run_lines(links, None, time.perf_counter() - started))
+    emit_lines([locations.file_iri(path)])
+
+
+def _new_file() -> Path:
+    with output.explained(Path(tempfile.gettempdir())):
+        descriptor, name = tempfile.mkstemp(prefix="linkforge-", suffix=".rdf")
+    os.close(descriptor)
+    return Path(name)

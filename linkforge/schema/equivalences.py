@@ -1,0 +1,54 @@
+"""The classes and predicates that are sure enough to publish as equivalent, one to one."""
+
+import re
+from collections.abc import Iterator
+
+from linkforge.kb.model import KnowledgeBase
+from linkforge.schema.model import Correspondence, Kind, Schema
+from linkforge.vocabulary import OWL, RDF, RDFS
+
+_AGREEMENT = 0.5
+"""On the links, for two terms that are named differently."""
+_BY_NAME = 0.7
+"""The confidence that one name gives by itself. Agreement adds the rest."""
+
+
+def equivalences(schema: Schema, source: KnowledgeBase, target: KnowledgeBase) -> list[Correspondence]:
+    """A term that both sides use is its own equivalent, and needs no link."""
+    learned = {
+        (one.kind, one.source, one.target): one.confidence
+        for one in sorted(schema.correspondences, key=lambda one: one.confidence)
+        if not one.inverse
+    }
+    scores = {pair: agreement for pair, agreement in learned.items() if agreement >= _AGREEMENT}
+    if len(schema.source_names) == len(schema.target_names) == 1:
+        for one, other in zip(schema.source_names[0], schema.target_names[0], strict=False):
+            if len(schema.source_names[0]) == len(schema.target_names[0]):
+                scores.setdefault(("property", one, other), _AGREEMENT)
+    namesakes = set(_namesakes(source, target))
+    scores |= {pair: _BY_NAME + (1 - _BY_NAME) * learned.get(pair, 0) for pair in namesakes}
+    found, taken = [], (set[str](), set[str]())
+    for pair in sorted(scores, key=lambda pair: (pair[1] != pair[2], pair not in namesakes, -scores[pair], pair)):
+        kind, one, other = pair
+        if one not in taken[0] and other not in taken[1]:
+            taken[0].add(one)
+            taken[1].add(other)
+            if one != other and not any(iri.startswith((RDF, RDFS, OWL)) for iri in (one, other)):
+                found.append(Correspondence(one, other, round(scores[pair], 4), kind))
+    return found
+
+
+def _namesakes(source: KnowledgeBase, target: KnowledgeBase) -> Iterator[tuple[Kind | None, str, str]]:
+    kinds: dict[Kind, str] = {"class": "class_iris", "property": "property_iris", "relationship": "relationship_iris"}
+    for kind, field in kinds.items():
+        theirs: dict[str, list[str]] = {}
+        for iri in getattr(target, field):
+            theirs.setdefault(_name(iri), []).append(iri)
+        for iri in getattr(source, field):
+            # A name without a word, like P31, is an identifier, and says nothing.
+            if re.search(r"[^\W\d]{3}", name := _name(iri)) or iri in theirs.get(name, ()):
+                yield from ((kind, iri, other) for other in theirs.get(name, ()))
+
+
+def _name(iri: str) -> str:
+    return re.sub(r"[\W_]", "", re.split(r"[/#:]", iri)[-1].lower())

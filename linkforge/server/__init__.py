@@ -1,0 +1,1 @@
+"""MELT's HTTP interface, in the `server` extra."""

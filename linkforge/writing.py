@@ -1,0 +1,71 @@
+"""What each output file of a linkset is to hold."""
+
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
+from pathlib import Path
+from urllib.parse import quote
+
+import numpy as np
+import polars as pl
+
+from linkforge.arrays import NONE
+from linkforge.assess.labels import Labeller
+from linkforge.assess.report import content, page
+from linkforge.dataset import Dataset
+from linkforge.errors import UsageError
+from linkforge.links import formats
+from linkforge.links.header import Header, Provenance
+from linkforge.read.endpoints import is_endpoint_address
+from linkforge.run import Run
+
+
+def contents(
+    links: pl.DataFrame,
+    run: Run | None,
+    paths: Sequence[Path],
+    warnings: Sequence[str],
+    reference: content.Reference | None,
+) -> dict[Path, Iterable[bytes]]:
+    found: dict[Path, Iterable[bytes]] = {}
+    for path in paths:
+        if (ending := formats.ending_of(path)) != formats.REPORT:
+            found[path] = formats.WRITERS[ending](links, _header(run, path, paths))
+        elif run is None or "origin" not in links.columns:
+            raise UsageError(f"{path}: a report needs the data and the evidence. Write it from the result of `link`.")
+        else:
+            found[path] = _report(links, run, warnings, reference)
+    return found
+
+
+def _report(
+    links: pl.DataFrame, run: Run, warnings: Sequence[str], reference: content.Reference | None
+) -> Iterator[bytes]:
+    yield page.render(content.content(links, run, warnings, reference))
+
+
+def _header(run: Run | None, path: Path, beside: Sequence[Path]) -> Header:
+    dumps = [
+        quote(Path(os.path.relpath(other, path.parent)).as_posix(), errors="surrogateescape")
+        for other in beside
+        if formats.ending_of(other) in (".nt", ".ttl")
+    ]
+    if run is None:
+        return Header(dumps=dumps)
+    options = run.options
+    sides = _provenance(run.source, options.source_url), _provenance(run.target, options.target_url)
+    return Header(*sides, options, True, run.seed_checksums, dumps, partial(_names, run))
+
+
+def _provenance(dataset: Dataset, url: str | None) -> Provenance:
+    is_endpoint = is_endpoint_address(url) if url else dataset.reading.is_endpoint
+    return Provenance(url or dataset.location, is_endpoint, dataset.triples, dataset.reading.checksums)
+
+
+def _names(run: Run, links: pl.DataFrame) -> list[pl.Series]:
+    names = []
+    for side, end in zip(Labeller.both(run.source, run.target, run.schema), ("source", "target"), strict=True):
+        entities = side.kb.find(links[end])
+        rows = np.flatnonzero(entities != NONE)
+        names.append(pl.repeat(None, len(links), dtype=pl.String, eager=True).scatter(rows, side.names(entities[rows])))
+    return names
