@@ -1,11 +1,11 @@
 PYTHON ?= python3
-# `make test EXTRAS=dev,server,embeddings` also runs the tests that need PyTorch.
+# Add embeddings and checks for the tests that need PyTorch and the sssom package.
 EXTRAS ?= dev,server
 
 DEMO := .venv-demo/bin
 DEV := .venv/bin
 
-.PHONY: demo test clean
+.PHONY: demo install test clean
 
 demo: .venv-demo/installed
 	$(DEMO)/linkforge link ontologies/archive.ttl ontologies/guide.nt \
@@ -13,12 +13,14 @@ demo: .venv-demo/installed
 	@echo
 	@cut -f 1-4 .venv-demo/links.tsv | awk '{ printf "%-54s %-36s %-11s %s\n", $$1, $$2, $$3, $$4 }'
 
-test: .venv/installed-$(EXTRAS)
+install: .venv/installed-$(EXTRAS)
+
+test: install
 	$(DEV)/ruff check
 	$(DEV)/ruff format --check
 	$(DEV)/mypy
 	$(DEV)/lint-imports
-	$(DEV)/pytest --numprocesses auto --maxprocesses 4
+	$(DEV)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 clean:
 	rm -rf .venv .venv-demo .*_cache .hypothesis
