@@ -30,5 +30,6 @@ class Comparison:
 
     def _where(self, *, unanimous: bool) -> Linkset:
         table = side_by_side({method: links.to_polars() for method, links in self.links.items()})
-        run = replace(run_of(next(iter(self.links.values()))), notes=(), is_calibrated=False)
+        run = run_of(next(iter(self.links.values())))
+        run = replace(run, options=replace(run.options, method=" and ".join(self.links)), notes=(), is_calibrated=False)
         return Linkset(table.filter(is_unanimous(list(self.links)) == unanimous), run)

@@ -96,6 +96,8 @@ class Linkset:
         """The data shows which way round the reference is meant."""
         fit = given.fit(run.source, run.target)
         expected = pl.concat([fit.known, fit.swapped, fit.lacking.drop("missing")])
+        terms = list(run.source.kb.vocabulary | run.target.kb.vocabulary)
+        expected = expected.with_columns(of_terms=pl.any_horizontal(pl.col("source", "target").is_in(terms)))
         if len(fit.swapped) and not len(fit.known):
             return turned(expected), [f"{given.name}: has its two sides swapped, so it was turned round."]
         return expected, list(fit.remarks(given.name, "count as missed"))

@@ -57,12 +57,12 @@ class Pairs:
     checksums: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, links: "Links | Pairs", role: str, options: Options) -> Self:
+    def of(cls, links: "Links | Pairs", role: str, options: Options, *, any_predicate: bool = False) -> Self:
         if isinstance(links, cls):
             return links
         if isinstance(links, str | os.PathLike):
             reading = Reading(options)
-            statements = formats.read(links, reading)
+            statements = formats.read(links, reading, any_predicate=any_predicate)
             return cls(
                 locations.shown(links),
                 statements,

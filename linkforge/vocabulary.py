@@ -23,5 +23,11 @@ SCHEMA_CLASSES = (
 )
 """Classes whose instances describe a vocabulary, and are not data."""
 
+DECLARING_CLASSES = {
+    "class": (RDFS + "Class", OWL + "Class"),
+    "property": (OWL + "DatatypeProperty",),
+    "relationship": (OWL + "ObjectProperty",),
+}
+
 SCHEMA_PREDICATES = (RDFS + "subClassOf", RDFS + "subPropertyOf", RDFS + "domain", RDFS + "range")
 """Predicates that join terms of a vocabulary."""

@@ -16,6 +16,7 @@ from linkforge.dataset import Dataset
 from linkforge.errors import UsageError
 from linkforge.links import formats
 from linkforge.links.header import Header, Provenance
+from linkforge.read import locations
 from linkforge.read.endpoints import is_endpoint_address
 from linkforge.run import Run
 
@@ -59,7 +60,9 @@ def _header(run: Run | None, path: Path, beside: Sequence[Path]) -> Header:
 
 def _provenance(dataset: Dataset, url: str | None) -> Provenance:
     is_endpoint = is_endpoint_address(url) if url else dataset.reading.is_endpoint
-    return Provenance(url or dataset.location, is_endpoint, dataset.triples, dataset.reading.checksums)
+    return Provenance(
+        locations.shown(url) if url else dataset.location, is_endpoint, dataset.triples, dataset.reading.checksums
+    )
 
 
 def _names(run: Run, links: pl.DataFrame) -> list[pl.Series]:

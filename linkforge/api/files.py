@@ -35,7 +35,7 @@ def diff(old: Links, new: Links, *, tolerance: float = 0.05, **options: Any) -> 
     if not (isinstance(tolerance, Real) and 0 <= tolerance <= 1):
         raise UsageError(f"tolerance must be a number from 0 to 1, not {tolerance!r}.")
     chosen = settings.options_of(options, [Group.TEXT])
-    before, after = Pairs.of(old, "old", chosen), Pairs.of(new, "new", chosen)
+    before, after = Pairs.of(old, "old", chosen, any_predicate=True), Pairs.of(new, "new", chosen, any_predicate=True)
     found = diff_of(before.accepted().in_full(), after.accepted().in_full(), tolerance)
     return replace(found, warnings=before.warnings + after.warnings)
 

@@ -122,7 +122,7 @@ def _run(job: Job) -> Linkset:
     near = matches.table.clear() if matches.near_misses is None else publishing.wanted(task, matches.near_misses)
     links, near = publishing.in_iris(task, links), publishing.in_iris(task, near)
     if task.options.with_schema:
-        links = publishing.with_schema(task, matches, links)
+        links = publishing.with_schema(task, matches, links, job.seeds)
     run = Run(
         task.options,
         job.source,

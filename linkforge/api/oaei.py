@@ -109,7 +109,7 @@ class Case(NamedTuple):
     name: str
     source: Path
     target: Path
-    reference: Path
+    reference: Pairs
 
 
 class Outcome(NamedTuple):
@@ -122,7 +122,10 @@ class Outcome(NamedTuple):
 
 
 def cases_in(folder: Path) -> list[Case]:
-    """Each folder, at any depth, with files named source, target and reference."""
+    """Each folder, at any depth, with files named source, target and reference.
+
+    A reference that cannot be read is refused now, since no average would be true without it.
+    """
     if not folder.is_dir():
         raise InputError(f"{folder}: is no folder. Name the one that holds a folder for each case.")
     found = []
@@ -134,12 +137,9 @@ def cases_in(folder: Path) -> list[Case]:
         for role, paths in zip(_ROLES, named, strict=True):
             if not paths:
                 raise InputError(f"{case}: has no {role}.rdf. Add it, or move the case out of the track.")
-        found.append(
-            Case(
-                case.relative_to(folder).as_posix() if case != folder else case.resolve().name,
-                *(paths[0] for paths in named),
-            )
-        )
+        name = case.relative_to(folder).as_posix() if case != folder else case.resolve().name
+        source, target, reference = (paths[0] for paths in named)
+        found.append(Case(name, source, target, Pairs.of(reference, "reference", Options()).required().accepted()))
     if not found:
         raise InputError(f"{folder}: holds no case. Each is a folder with source.rdf, target.rdf and reference.rdf.")
     return found
@@ -147,14 +147,10 @@ def cases_in(folder: Path) -> list[Case]:
 
 def run_case(case: Case, *, partial: bool, **options: Any) -> Outcome:
     """Classes and properties are always matched, and are scored if the reference has any."""
-    started, expected = time.perf_counter(), 0
+    started, expected = time.perf_counter(), len(case.reference.statements)
     try:
-        reference = Pairs.of(case.reference, "reference", Options()).required().accepted()
-        expected = len(reference.statements)
-        links = scored = link(case.source, case.target, **{**options, "with_schema": True})
-        if not reference.statements["source"].is_in(list(run_of(links).source.kb.vocabulary)).any():
-            scored = as_asked(links, Parameters(kinds=frozenset()))
-        scores = scored.evaluate(reference, partial=partial)
+        links = link(case.source, case.target, **{**options, "with_schema": True})
+        scores = links.evaluate(case.reference, partial=partial)
     except InputError as error:
         return Outcome(case, None, Scores(0, 0, expected), time.perf_counter() - started, str(error))
     return Outcome(
@@ -164,7 +160,7 @@ def run_case(case: Case, *, partial: bool, **options: Any) -> Outcome:
 
 def averages(scores: list[Scores]) -> Iterator[tuple[str, dict[str, float]]]:
     """Micro pools the links of all cases. Macro averages precision and recall over them, as MELT does."""
-    micro = Scores(*(sum(getattr(one, count) for one in scores) for count in ("correct", "judged", "expected")))  # type: ignore[arg-type]
+    micro = Scores(sum(s.correct for s in scores), sum(s.judged for s in scores), sum(s.expected for s in scores))
     yield "micro", {name: getattr(micro, name) for name in ("precision", "recall", "f1")}
     precision, recall = (sum(getattr(one, name) for one in scores) / len(scores) for name in ("precision", "recall"))
     yield "macro", {"precision": precision, "recall": recall, "f1": 2 * precision * recall / (precision + recall or 1)}

@@ -13,6 +13,13 @@ from linkforge.vocabulary import OWL, SAME_AS, SKOS
 
 CONFIDENCE_DECIMALS = 6
 
+_CONCEPT_ENDS = {
+    **{SKOS + name: (True, True) for name in ("broader", "narrower", "related", "broaderTransitive")},
+    SKOS + "topConceptOf": (True, False),
+    SKOS + "hasTopConcept": (False, True),
+}
+"""Whether the subject and the object of a relationship are concepts by its definition."""
+
 
 def published(task: Task, matches: Matches) -> pl.DataFrame:
     """The seeds and matches, by id, less those that served only as evidence."""
@@ -51,7 +58,9 @@ def in_iris(task: Task, pairs: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def with_schema(task: Task, matches: Matches, links: pl.DataFrame) -> pl.DataFrame:
+def with_schema(task: Task, matches: Matches, links: pl.DataFrame, seeds: pl.DataFrame) -> pl.DataFrame:
+    of_terms = seeds.filter(pl.col("source").is_in(list(task.source.vocabulary))).select("source", "target", "accepted")
+    verdicts = {(one, other): accepted for one, other, accepted in of_terms.iter_rows()}
     pairs = pack(column(matches.table, "source"), column(matches.table, "target"))
     schema = completed(matches.schema, task.source, task.target, pairs)
     rows = [
@@ -62,7 +71,7 @@ def with_schema(task: Task, matches: Matches, links: pl.DataFrame) -> pl.DataFra
             one.kind,
             OWL + ("equivalentClass" if one.kind == "class" else "equivalentProperty"),
         )
-        for one in equivalences(schema, task.source, task.target)
+        for one in equivalences(schema, task.source, task.target, verdicts)
     ]
     links = table.with_predicates(links)
     more = pl.DataFrame(
@@ -74,7 +83,7 @@ def with_schema(task: Task, matches: Matches, links: pl.DataFrame) -> pl.DataFra
 def _concepts(kb: KnowledgeBase) -> Bools:
     """owl:sameAs would merge two concepts' schemes and preferred labels, which SKOS forbids."""
     is_concept = np.array([iri == SKOS + "Concept" for iri in kb.class_iris], np.bool_)
-    implied = [SKOS + name for name in ("broader", "narrower", "related")]
-    joins_concepts = np.repeat([iri in implied for iri in kb.relationship_iris], 2).astype(np.bool_)
+    is_concept_of = np.array([_CONCEPT_ENDS.get(iri, (False, False)) for iri in kb.relationship_iris], np.bool_)
     facts = kb.relationships
-    return marks(len(kb), kb.types.rows[is_concept[kb.types.items]], facts.objects[joins_concepts[facts.predicates]])
+    implied = facts.subjects[is_concept_of.ravel()[facts.predicates]] if is_concept_of.any() else facts.objects[:0]
+    return marks(len(kb), kb.types.rows[is_concept[kb.types.items]], implied)

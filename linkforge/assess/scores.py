@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
+from linkforge.schema.model import KINDS
+
 
 @dataclass(frozen=True)
 class Scores:
@@ -31,7 +33,7 @@ class Scores:
 
 
 def score(links: pl.DataFrame, reference: pl.DataFrame, *, partial: bool) -> Scores:
-    links, reference = (table.select("source", "target").unique() for table in (links, reference))
+    links, reference = (table.unique(["source", "target"]) for table in (links, reference))
     verdicts = judged(links, reference, partial=partial)["right_link"]
     return Scores(int(verdicts.sum()), verdicts.count(), len(reference))
 
@@ -40,10 +42,13 @@ def judged(links: pl.DataFrame, reference: pl.DataFrame, *, partial: bool) -> pl
     """The links, and whether each is a `right_link`: null if it does not count.
 
     With `partial`, OAEI's rule holds: a link counts only if the reference links one of its ends. A link from an IRI to
-    itself is true by definition, so it counts only where the reference asks for it.
+    itself is true by definition, so it counts only where the reference asks for it. If the reference says which pairs
+    are `of_terms`, links of classes and properties count only if it has some, and likewise those of instances.
     """
     ends = ["source", "target"]
     counts = pl.col("source") != pl.col("target")
+    if "of_terms" in reference.columns and "origin" in links.columns:
+        counts &= pl.col("origin").is_in(KINDS).is_in(reference["of_terms"].unique().implode())
     if partial:
         counts &= pl.any_horizontal(pl.col(end).is_in(reference[end].implode()) for end in ends)
     right = reference.select(ends).unique().with_columns(right_link=True)

@@ -9,7 +9,8 @@ from linkforge.kb.canonical import canonical_texts
 from linkforge.kb.encoding import Encoded
 from linkforge.kb.literals import Literals
 from linkforge.kb.model import Facts, KnowledgeBase
-from linkforge.vocabulary import SCHEMA_CLASSES, SCHEMA_PREDICATES, TYPE
+from linkforge.kb.selection import instances
+from linkforge.vocabulary import DECLARING_CLASSES, SCHEMA_CLASSES, SCHEMA_PREDICATES, TYPE
 from linkforge.work import Work
 
 
@@ -44,6 +45,7 @@ def build(encoded: Encoded, work: Work, selected: Bools | None = None) -> Knowle
         property_iris=property_iris,
         class_iris=class_iris,
         vocabulary=frozenset(nodes.filter(is_vocabulary & ~is_blank)),
+        declared={kind: _instances(encoded, classes) for kind, classes in DECLARING_CLASSES.items()},
         selected=None if selected is None else selected[members],
     )
 
@@ -55,6 +57,10 @@ def _vocabulary(encoded: Encoded) -> Bools:
     declared = subjects[typing & encoded.among(SCHEMA_CLASSES)[objects]]
     axioms = encoded.among(SCHEMA_PREDICATES)[predicates]
     return marks(len(nodes), predicates, values[1], objects[typing], declared, subjects[axioms], objects[axioms])
+
+
+def _instances(encoded: Encoded, classes: tuple[str, ...]) -> frozenset[str]:
+    return frozenset(iri for iri in encoded.nodes.filter(instances(encoded, classes)) if not iri.startswith("_:"))
 
 
 def _literals(nodes: pl.Series, texts: pl.Series, tags: Ints, text_ids: Ints, work: Work) -> tuple[Literals, Ints]:

@@ -74,6 +74,8 @@ class KnowledgeBase:
     class_iris: tuple[str, ...]
     vocabulary: frozenset[str]
     """Every class and predicate that the dataset uses or declares. None of them is an entity."""
+    declared: Mapping[str, frozenset[str]]
+    """The terms that it declares to be of each kind: "class", "property" or "relationship"."""
     selected: Bools | None
     """The entities that the user wants linked, if that is not all of them. The others only give evidence."""
 
@@ -95,6 +97,11 @@ class KnowledgeBase:
     def terms(self) -> pl.Series:
         """The IRIs of its entities and its vocabulary."""
         return pl.concat([self.iris, pl.Series(sorted(self.vocabulary), dtype=pl.String)])
+
+    def terms_of(self, kind: str) -> frozenset[str]:
+        """Those that are used as that kind of term, or declared to be one."""
+        used = {"class": self.class_iris, "property": self.property_iris, "relationship": self.relationship_iris}
+        return self.declared[kind].union(used[kind])
 
     def find(self, iris: pl.Series) -> Ints:
         """The entity with each IRI, or NONE."""

@@ -69,13 +69,13 @@ def is_table(head: bytes) -> bool:
     return re.match(start + iri + rb"[\t,;]" + iri + rb"(?:[\t,;][\d.]+)?(?:[\r\n]|$)", head) is not None
 
 
-def statements(document: Document, reading: Reading) -> pl.DataFrame:
+def statements(document: Document, reading: Reading, own_predicate: str | None) -> pl.DataFrame:
     text = b"".join(document.blocks).decode().replace("\r\n", "\n").replace("\r", "\n")
     for found in _DECLARATION.finditer(text):
         reading.prefixes[found[1] or found[3] or ""] = found[2] or found[4] or found[5]
     text = _ASIDE.sub("", text)
     delimiter = max(_DELIMITERS, key=lambda delimiter: _fit(text.lstrip()[: 1 << 20], delimiter))
-    return table.stated(_statements(list(_rows(text, delimiter, document.name)), document.name, reading))
+    return table.stated(_statements(list(_rows(text, delimiter, document.name)), document.name, reading, own_predicate))
 
 
 def _fit(text: str, delimiter: str) -> int:
@@ -102,7 +102,7 @@ def _rows(text: str, delimiter: str, name: str) -> Iterator[_Row]:
         raise InputError(f"{name}, line {line}: {error}. Check the quotes there.") from None
 
 
-def _statements(rows: list[_Row], name: str, reading: Reading) -> Iterator[table.Statement]:
+def _statements(rows: list[_Row], name: str, reading: Reading, own: str | None) -> Iterator[table.Statement]:
     start = next((number for number, row in enumerate(rows) if _is_data(row)), len(rows))
     header = rows[start - 1] if start and sum(bool(cell.strip()) for cell in rows[start - 1].cells) > 1 else None
     if start == len(rows):
@@ -116,7 +116,9 @@ def _statements(rows: list[_Row], name: str, reading: Reading) -> Iterator[table
         for cell in {row[layout.predicate] for row in body}
         if cell.strip()
     }
-    meaningful = rdf.linking_predicates(set(predicates.values()), table.predicate_for(reading.options))
+    meaningful = rdf.linking_predicates(set(predicates.values()), own)
+    if predicates and not set(meaningful) & set(predicates.values()) and all(row[layout.predicate] for row in body):
+        raise InputError(f"{name}: has no owl:sameAs links. Name its predicate with --predicate.")
     for row in body:
         place = f"{name}, line {row.line}"
         if header and any(map(str.strip, row.cells[len(header.cells) :])):

@@ -36,8 +36,9 @@ def ending_of(path: Path) -> str:
     raise UsageError(f"{path}: the name must end in {', '.join(WRITERS)} or {REPORT}, with or without .gz.")
 
 
-def read(name: str | os.PathLike[str], reading: Reading) -> pl.DataFrame:
+def read(name: str | os.PathLike[str], reading: Reading, *, any_predicate: bool = False) -> pl.DataFrame:
     """The pairs that a file accepts or rejects, as it spells them."""
+    own = None if any_predicate else table.predicate_for(reading.options)
     document, marked = files.only(locations.locate_one(name), reading)
     head, document = document.peek()
     if reported.MARK in head:
@@ -50,11 +51,9 @@ def read(name: str | os.PathLike[str], reading: Reading) -> pl.DataFrame:
             return alignment.statements(found, document.name)
         raise InputError(f"{document.name}: is XML, but neither an Alignment nor RDF. Check that it is the right file.")
     if _is_table(head, document.suffix):
-        return delimited.statements(decoding.checked(document, reading), reading)
+        return delimited.statements(decoding.checked(document, reading), reading, own)
     with on_threads(1) as work:
-        return rdf.statements(
-            files.parse(document, marked, reading, work), document.name, table.predicate_for(reading.options)
-        )
+        return rdf.statements(files.parse(document, marked, reading, work), document.name, own)
 
 
 def _is_table(head: bytes, suffix: str) -> bool:

@@ -8,7 +8,7 @@ from linkforge.errors import InputError
 from linkforge.links import table
 from linkforge.links.header import Header
 from linkforge.read import curies, triples
-from linkforge.vocabulary import DIFFERENT_FROM, IDENTITY_PREDICATES, OWL, RDFS, SAME_AS, SKOS
+from linkforge.vocabulary import DIFFERENT_FROM, IDENTITY_PREDICATES, OWL, RDFS, SAME_AS, SKOS, TYPE
 
 _PREFIXES = {"owl": OWL, "skos": SKOS}
 _LOOSER = (SKOS + "closeMatch", RDFS + "seeAlso", "http://schema.org/sameAs", "https://schema.org/sameAs")
@@ -29,7 +29,7 @@ def write_turtle(links: pl.DataFrame, _: Header) -> Iterator[bytes]:
     yield from table.lines(links, pl.format("<{}> {} <{}> .\n", "source", predicate, "target"))
 
 
-def statements(batches: Iterable[pl.DataFrame], name: str, own_predicate: str) -> pl.DataFrame:
+def statements(batches: Iterable[pl.DataFrame], name: str, own_predicate: str | None) -> pl.DataFrame:
     """The triples that say "same" or "different" of two IRIs."""
     found = pl.concat([triples.from_rows([]), *batches])
     between_iris = found.filter(
@@ -49,6 +49,8 @@ def statements(batches: Iterable[pl.DataFrame], name: str, own_predicate: str) -
     )
 
 
-def linking_predicates(used: set[str], own: str) -> list[str]:
-    """A looser predicate makes a link only in a file that has no stricter one."""
+def linking_predicates(used: set[str], own: str | None) -> list[str]:
+    """A looser predicate makes a link only in a file that has no stricter one. With no `own`, any but a type does."""
+    if own is None:
+        return list(used - {TYPE})
     return [*IDENTITY_PREDICATES, DIFFERENT_FROM, own, *(() if used & {SAME_AS, SKOS + "exactMatch"} else _LOOSER)]

@@ -25,7 +25,11 @@ _SPLIT = r"^(.*?[/#:]|.*?)((?:[A-Za-z0-9._~()',!*+;=&$-]|%[0-9A-Fa-f]{2})*)$"
 def write(links: pl.DataFrame, header: Header) -> Iterator[bytes]:
     links, prefixes = table.with_predicates(links), dict(_BUILT_IN)
     curies = {column: _shortened(links[column], column, prefixes) for column in ("source", "predicate", "target")}
-    origin = links["origin"] if "origin" in links.columns else pl.repeat("stated", len(links), eager=True)
+    origin = (
+        links["origin"]
+        if "origin" in links.columns
+        else pl.repeat("match" if header.has_run else "stated", len(links), eager=True)
+    )
     names = header.names(links)
     rows = pl.DataFrame(
         {
@@ -38,16 +42,18 @@ def write(links: pl.DataFrame, header: Header) -> Iterator[bytes]:
             "confidence": links["confidence"].clip(0, 1),
         }
     )
-    publisher = header.options.publisher
+    publisher = header.options.publisher or ""
     about = {
         "mapping_set_id": identifier(links, header),
         "license": header.options.license or _NO_LICENCE,
         "mapping_tool": "linkforge",
         "mapping_tool_version": __version__,
-        "mapping_provider" if publisher and table.is_iri(publisher) else "creator_label": publisher,
+        "mapping_provider": table.is_iri(publisher) and table.parse_iri(publisher, "publisher"),
     }
     lines = ["curie_map:", *(f"  {name}: {_scalar(iri)}" for name, iri in prefixes.items())]
-    lines += [f"{key}: {_scalar(value)}" for key, value in about.items() if value]
+    lines += [f"{key}: {_scalar(str(value))}" for key, value in about.items() if value]
+    if publisher and not table.is_iri(publisher):
+        lines += ["creator_label:", f"  - {_scalar(publisher)}"]
     yield "".join(f"# {line}\n" for line in lines).encode()
     yield from table.tab_separated(rows)
 

@@ -1,10 +1,10 @@
 """The classes and predicates that are sure enough to publish as equivalent, one to one."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from linkforge.kb.model import KnowledgeBase
-from linkforge.schema.model import Correspondence, Kind, Schema
+from linkforge.schema.model import KINDS, Correspondence, Kind, Schema
 from linkforge.vocabulary import OWL, RDF, RDFS
 
 _AGREEMENT = 0.5
@@ -13,8 +13,10 @@ _BY_NAME = 0.7
 """The confidence that one name gives by itself. Agreement adds the rest."""
 
 
-def equivalences(schema: Schema, source: KnowledgeBase, target: KnowledgeBase) -> list[Correspondence]:
-    """A term that both sides use is its own equivalent, and needs no link."""
+def equivalences(
+    schema: Schema, source: KnowledgeBase, target: KnowledgeBase, verdicts: Mapping[tuple[str, str], bool]
+) -> list[Correspondence]:
+    """The user's `verdicts` come first. A term that both sides use is its own equivalent, and needs no link."""
     learned = {
         (one.kind, one.source, one.target): one.confidence
         for one in sorted(schema.correspondences, key=lambda one: one.confidence)
@@ -27,8 +29,11 @@ def equivalences(schema: Schema, source: KnowledgeBase, target: KnowledgeBase) -
                 scores.setdefault(("property", one, other), _AGREEMENT)
     namesakes = set(_namesakes(source, target))
     scores |= {pair: _BY_NAME + (1 - _BY_NAME) * learned.get(pair, 0) for pair in namesakes}
+    kinds = {iri: kind for kind in KINDS for iri in source.terms_of(kind)}
+    accepted = {(kinds.get(one), one, other) for (one, other), is_same in verdicts.items() if is_same and one in kinds}
+    scores = {pair: score for pair, score in scores.items() if pair[1:] not in verdicts} | dict.fromkeys(accepted, 1.0)
     found, taken = [], (set[str](), set[str]())
-    for pair in sorted(scores, key=lambda pair: (pair[1] != pair[2], pair not in namesakes, -scores[pair], pair)):
+    for pair in sorted(scores, key=lambda p: (p not in accepted, p[1] != p[2], p not in namesakes, -scores[p], p)):
         kind, one, other = pair
         if one not in taken[0] and other not in taken[1]:
             taken[0].add(one)
@@ -39,12 +44,11 @@ def equivalences(schema: Schema, source: KnowledgeBase, target: KnowledgeBase) -
 
 
 def _namesakes(source: KnowledgeBase, target: KnowledgeBase) -> Iterator[tuple[Kind | None, str, str]]:
-    kinds: dict[Kind, str] = {"class": "class_iris", "property": "property_iris", "relationship": "relationship_iris"}
-    for kind, field in kinds.items():
+    for kind in KINDS:
         theirs: dict[str, list[str]] = {}
-        for iri in getattr(target, field):
+        for iri in target.terms_of(kind):
             theirs.setdefault(_name(iri), []).append(iri)
-        for iri in getattr(source, field):
+        for iri in source.terms_of(kind):
             # A name without a word, like P31, is an identifier, and says nothing.
             if re.search(r"[^\W\d]{3}", name := _name(iri)) or iri in theirs.get(name, ()):
                 yield from ((kind, iri, other) for other in theirs.get(name, ()))

@@ -80,8 +80,7 @@ class _Matcher:
             return _refusal("Too many requests are waiting. Try again later.", 503, {"Retry-After": "30"})
         self._present += 1
         try:
-            async with self._turns:
-                return await self._answer(request)
+            return await self._answer(request)
         except (LinkforgeError, OSError) as error:
             self._say(f"error: {error}")
             return _refusal(
@@ -103,7 +102,8 @@ class _Matcher:
                 inputs = await run_in_threadpool(self._inputs, form, Path(scratch), _is_multipart(request))
             finally:
                 await form.close()
-            said = await jobs.match(inputs, self._config, Path(scratch, name), request.is_disconnected)
+            async with self._turns:  # Only now, so that a slow upload keeps nobody waiting.
+                said = await jobs.match(inputs, self._config, Path(scratch, name), request.is_disconnected)
             result = Path(scratch, name).rename(self._folder / name)
         self._say(*said.splitlines())
         if _is_multipart(request):
@@ -135,14 +135,8 @@ class _Matcher:
         """Each in a folder of its own, so that relative IRIs on two sides are not taken for the same."""
         inputs = {}
         for field in _FIELDS:
-            if (
-                len(
-                    values := [
-                        value for value in form.getlist(field) if (value if isinstance(value, str) else value.size)
-                    ]
-                )
-                > 1
-            ):
+            values = [value for value in form.getlist(field) if (value if isinstance(value, str) else value.size)]
+            if len(values) > 1:
                 raise InputError(f"{field} is given {len(values)} times. Give it once.")
             if values:
                 (scratch / field).mkdir()

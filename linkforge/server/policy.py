@@ -1,6 +1,7 @@
 """What the operator lets a request do."""
 
 import os
+import re
 from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import urlsplit
@@ -27,7 +28,7 @@ class Policy(NamedTuple):
         """The file that a request's URL stands for, which is the `copy` if it is remote."""
         if web.is_url(url):
             return self._download(url, copy)
-        if not url.startswith("file:/") or "\0" in (path := str(web.file_path(url))):
+        if not re.match(r"file:/(?!/[^/]*[][])", url) or "\0" in (path := str(web.file_path(url))):
             raise InputError(f"{url!r:.100} is no file: or http(s) URL. Give one, or upload the file as multipart.")
         real = Path(os.path.realpath(path))
         if urlsplit(url).netloc not in ("", "localhost") or not any(map(real.is_relative_to, self.folders)):

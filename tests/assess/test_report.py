@@ -113,3 +113,10 @@ def test_a_neighbour_that_differs_is_a_conflict(tmp_path):
     links.write(path := tmp_path / "report.html")
     assert ("n7", "n7") in pairs(links)
     assert ["in", "Townhhhuuu", "in", "Townaaavvv"] in [conflict[1:] for conflict in data_of(path)["conflicts"]]
+
+
+def test_accepting_a_pair_rejects_its_rival(page, report):
+    link(SOURCE, TARGET, seeds=[(A + "n0", B + "n0")]).write(report)
+    page.reload()
+    page.evaluate(f"decisions.decide({{source: '{A}n0', target: '{B}n1'}}, 'accept')")
+    assert dict(page.evaluate("decisions.withSeeds()")) == {f"{A}n0\t{B}n0": "reject", f"{A}n0\t{B}n1": "accept"}

@@ -165,3 +165,32 @@ def test_diff(write):
         )
         == 6
     )
+
+
+SHOPS = crowd(30, 'a :Shop ; :name "{u} {v}"') + ":Unused a owl:Class ."
+
+
+def test_seeds_decide_classes_too_and_a_class_needs_no_instance():
+    assert {("Shop", "Shop"), ("Unused", "Unused")} <= pairs(link(SHOPS, SHOPS, with_schema=True))
+    found = pairs(link(SHOPS, SHOPS, with_schema=True, seeds=[(A + "Shop", B + "Unused"), (A + "name", B + "name", 0)]))
+    assert {pair for pair in found if not pair[0][-1].isdigit()} == {("Shop", "Unused")}
+
+
+def test_a_reference_judges_only_the_kinds_of_link_that_it_has():
+    links = link(SHOPS, SHOPS, with_schema=True)
+    assert links.evaluate([(f"{A}n{n}", f"{B}n{n}") for n in range(30)]).f1 == 1
+    assert links.evaluate([(A + term, B + term) for term in ("Shop", "Unused", "name")]).f1 == 1
+
+
+@pytest.mark.parametrize("name", ["links.nt", "links.tsv", "links.sssom.tsv"])
+def test_a_predicate_of_ones_own_is_never_dropped_in_silence(tmp_path, name):
+    link(SHOPS, SHOPS, predicate=A + "twin").write(path := tmp_path / name)
+    assert linkforge.diff(path, path).unchanged == 30
+    with pytest.raises(linkforge.InputError, match="--predicate"):
+        linkforge.read_links(path)
+
+
+def test_a_published_url_loses_its_password(tmp_path):
+    paths = tmp_path / "links.rdf", tmp_path / "links.void.ttl"
+    link(SHOPS, SHOPS, source_url="https://ann:hunter2@a.example/dump.nt").write(*paths)
+    assert all("a.example/dump.nt" in path.read_text() and "hunter2" not in path.read_text() for path in paths)

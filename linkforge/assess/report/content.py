@@ -12,9 +12,10 @@ from linkforge.assess import scores
 from linkforge.assess.conflicts import find_conflicts
 from linkforge.assess.labels import Labeller
 from linkforge.links import table
+from linkforge.options import METHODS
 from linkforge.run import Run
 from linkforge.schema.learn import completed
-from linkforge.schema.model import Schema
+from linkforge.schema.model import KINDS, Schema
 from linkforge.version import __version__
 
 VERSION = 1
@@ -50,7 +51,7 @@ def content(links: pl.DataFrame, run: Run, warnings: Sequence[str], reference: R
     conflicts = find_conflicts(sides, schema, left, right)
     conflicting = instances[conflicts["row"].head(_CONFLICTS)]
     shown = _shown(pairs, run, conflicting)
-    signals = [name for name, kind in links.schema.items() if kind.is_float() and name != "confidence"]
+    signals = [name for name, kind in links.schema.items() if kind.is_float() and name not in ("confidence", *METHODS)]
     positions = conflicting.join(shown.with_row_index(), on=_ENDS, how="left", maintain_order="left")["index"]
     return {
         "version": VERSION,
@@ -58,6 +59,7 @@ def content(links: pl.DataFrame, run: Run, warnings: Sequence[str], reference: R
         "key": _key(run),
         "method": run.options.method,
         "threshold": run.options.effective_threshold if run.is_calibrated else 0,
+        "cardinality": run.options.cardinality,
         "calibrated": run.is_calibrated,
         "links": len(links),
         "estimate": run.estimated_precision(links),
@@ -114,10 +116,11 @@ def _rows(shown: pl.DataFrame, sides: Sequence[Labeller], signals: list[str]) ->
 def _steps(pairs: pl.DataFrame) -> dict[str, list[float]]:
     confidence = column(pairs, "confidence")
     steps = np.clip(np.ceil(np.round(confidence * STEPS, 6)).astype(np.int64) - 1, 0, STEPS - 1)
-    is_right = pairs["right_link"].cast(pl.Boolean)
+    is_right, is_instance = pairs["right_link"].cast(pl.Boolean), ~pairs["origin"].is_in(KINDS).to_numpy()
     weights = {
         "pairs": None,
-        "confidence": confidence,
+        "instances": is_instance,
+        "confidence": confidence * is_instance,
         "judged": is_right.is_not_null(),
         "right": is_right.fill_null(False),
     }

@@ -65,9 +65,11 @@ const decisions = {
       this.warn();
     }
   },
-  set(row, verdict) {
-    if (verdict) this.verdicts.set(this.keyOf(row), verdict);
-    else this.verdicts.delete(this.keyOf(row));
+  set(changes) {
+    for (const [key, verdict] of changes) {
+      if (verdict) this.verdicts.set(key, verdict);
+      else this.verdicts.delete(key);
+    }
     try {
       localStorage.setItem(this.storageKey, JSON.stringify([...this.verdicts]));
     } catch {
@@ -75,15 +77,26 @@ const decisions = {
     }
   },
   decide(row, verdict) {
-    this.history.push([row, this.of(row)]);
-    this.set(row, verdict);
+    const overruled = verdict === "accept" ? this.rivalsOf(row).map((key) => [key, "reject"]) : [];
+    const changes = [...overruled, [this.keyOf(row), verdict]];
+    this.history.push([row, changes.map(([key]) => [key, this.verdicts.get(key)])]);
+    this.set(changes);
+  },
+  withSeeds() {
+    const seeds = data.seeds.map(([source, target, same]) => [`${source}\t${target}`, same ? "accept" : "reject"]);
+    return [...new Map([...seeds, ...this.verdicts])];
+  },
+  // The accepted pairs that the cardinality does not allow beside this one. --seeds would refuse them together.
+  rivalsOf(row) {
+    const clashes = ([source, target]) => (source === row.source) !== (target === row.target)
+      && (source === row.source ? data.cardinality.endsWith("1") : data.cardinality.startsWith("1"));
+    return this.withSeeds().filter(([key, verdict]) => verdict === "accept" && clashes(key.split("\t"))).map(([key]) => key);
   },
   warn() {
     fill("saving", html("span", { className: "no" }, "This browser keeps nothing. Download before you leave."));
   },
   download() {
-    const seeds = data.seeds.map(([source, target, same]) => [`${source}\t${target}`, same ? "accept" : "reject"]);
-    const lines = [...new Map([...seeds, ...this.verdicts])].map(([pair, verdict]) => `${pair}\t${verdict}\n`);
+    const lines = this.withSeeds().map(([pair, verdict]) => `${pair}\t${verdict}\n`);
     const file = new Blob(["source\ttarget\tverdict\n", ...lines.sort()], { type: "text/tab-separated-values" });
     html("a", { href: URL.createObjectURL(file), download: "decisions.tsv" }).click();
   },
@@ -156,7 +169,7 @@ function answer(verdict) {
 function undo() {
   const [row, before] = decisions.history.pop() ?? [];
   if (!row) return;
-  decisions.set(row, before);
+  decisions.set(before);
   go(queue.includes(row) ? queue.indexOf(row) : position);
   showLinks();
 }
@@ -173,7 +186,7 @@ function above(step) {
   const [pairs, right, judged] = ["pairs", "right", "judged"].map(total);
   const expected = data.reference?.expected;
   return {
-    pairs, estimate: total("confidence") / pairs,
+    pairs, estimate: total("confidence") / total("instances"),
     precision: right / judged, recall: right / expected, f1: (2 * right) / (judged + expected),
   };
 }
@@ -210,7 +223,7 @@ function showCurves() {
 
 function showConfidence() {
   const { pairs, estimate } = above(cut());
-  const trust = data.calibrated && pairs ? `, with an estimated precision of ${percent(estimate)}` : "";
+  const trust = data.calibrated && estimate ? `, with an estimated precision of ${percent(estimate)}` : "";
   fill("outcome", `Above ${(cut() / STEPS).toFixed(2)}: ${number(pairs)} links${trust}`);
   showHistogram();
   if (data.reference) showCurves();

@@ -14,7 +14,7 @@ from linkforge.options import METHOD_ONLY
 def run(given: dict[str, Any]) -> None:
     request = Request(given, METHOD_ONLY)
     cases, scores, rows = oaei.cases_in(Path(request["folder"])), [], {}
-    files = {case: folder / f"{case.name}.rdf" for case in cases for folder in request.paths("results")}
+    files = {case.name: folder / f"{case.name}.rdf" for case in cases for folder in request.paths("results")}
     for path in files.values():
         with output.explained(path):
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -28,8 +28,8 @@ def run(given: dict[str, Any]) -> None:
         warn(*outcome.scores.warnings)
         if outcome.links is None:
             say(f"error: {outcome.error}")
-        elif case in files:
-            outcome.links.write(files[case])
+        elif case.name in files:
+            outcome.links.write(files[case.name])
         scores.append(outcome.scores)
         rows[case.name] = scores_object(outcome.scores) | {
             "links": len(outcome.links or ()),
