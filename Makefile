@@ -1,6 +1,6 @@
 PYTHON ?= python3
 # Add embeddings and checks for the tests that need PyTorch and the sssom package.
-EXTRAS ?= dev,server
+EXTRAS ?= dev,server,cluster
 
 DEMO := .venv-demo/bin
 DEV := .venv/bin

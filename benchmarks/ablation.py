@@ -36,7 +36,7 @@ SIGNALS = {
 PARTS = {
     "Borrowed values": {"describe._HOPS": 0},
     "Satellites": {"describe._MOST_PARTS": 0},
-    "Distrust of dense numbers": {"bags._DENSE": np.inf},
+    "Distrust of dense numbers": {"describe._DENSE": np.inf},
     "Learned field weights": {"search._TEXT_LESSONS": ()},
     "Discount for runners-up": {"bags._RIVALS": 0},
     "Discount for unshared tokens": {"bags._UNSHARED": 1},

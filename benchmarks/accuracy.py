@@ -7,17 +7,14 @@ Each pair runs as a whole process of its own. `pairs.py` says what the folder ho
 
 import argparse
 import json
-import os
-import subprocess
-import sys
 import tempfile
-import time
 from pathlib import Path
 from statistics import fmean
 from typing import NamedTuple
 
 import polars as pl
 from pairs import Pair
+from process import run_python
 
 
 class Result(NamedTuple):
@@ -34,18 +31,11 @@ def measure(pair: Pair, flags: list[str]) -> Result:
         output = Path(scratch, "links.tsv")
         seeds = ["--seeds", pair.file("seeds.tsv")] if pair.file("seeds.tsv") else []
         arguments = [pair.file("source."), pair.file("target."), *seeds, *flags, "-o", output, "--json", "--quiet"]
-        started = time.perf_counter()
-        with subprocess.Popen([sys.executable, "-m", "linkforge", "link", *arguments], stdout=subprocess.PIPE) as run:
-            report = run.stdout.read()
-            _, status, usage = os.wait4(run.pid, 0)
-        seconds = time.perf_counter() - started
-        if status:
-            sys.exit(f"{pair.name}: the run failed.")
+        run = run_python("-m", "linkforge", "link", *arguments)
         links = pl.read_csv(output, separator="\t", quote_char=None, infer_schema=False)
     scores, confidence = pair.judge(links.cast({"confidence": pl.Float64}))
-    claimed = 100 * confidence if "estimated_precision" in json.loads(report) else None
-    megabytes = usage.ru_maxrss / (1 << 20 if sys.platform == "darwin" else 1 << 10)
-    return Result(100 * scores.precision, 100 * scores.recall, 100 * scores.f1, claimed, seconds, megabytes)
+    claimed = 100 * confidence if "estimated_precision" in json.loads(run.output) else None
+    return Result(100 * scores.precision, 100 * scores.recall, 100 * scores.f1, claimed, run.seconds, run.megabytes)
 
 
 def main() -> None:

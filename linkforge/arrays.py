@@ -1,12 +1,13 @@
 """The array shapes that every stage shares."""
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from linkforge.compiled import inner
+from linkforge.compiled import inner, kernel
 
 Ints = NDArray[np.signedinteger[Any]]
 Floats = NDArray[np.floating[Any]]
@@ -25,8 +26,21 @@ class Ragged(NamedTuple):
     @classmethod
     def of(cls, rows: Ints, items: Ints, size: int) -> Self:
         """Gather `items[n]` into row `rows[n]`, of `size` rows."""
-        rows, items = unpack(distinct(pack(rows, items)))
+        rows, items = distinct_rows(rows, items)
         return cls(row_starts(rows, size), items)
+
+    @classmethod
+    def stacked(cls, parts: Iterable["Ragged"]) -> Self:
+        """The rows of all the parts, in order."""
+        lengths, items = zip(*((part.lengths, part.items) for part in parts), strict=True)
+        return cls(np.cumsum(np.concatenate([[0], *lengths])), np.concatenate(items))
+
+    def take(self, rows: Ints) -> "Ragged":
+        lengths = self.starts[rows + 1] - self.starts[rows]
+        starts = np.concatenate(([0], np.cumsum(lengths)))
+        positions = np.repeat(self.starts[rows] - starts[:-1], lengths)
+        positions += np.arange(len(positions))
+        return Ragged(starts, self.items[positions])
 
     @property
     def lengths(self) -> Ints:
@@ -40,7 +54,7 @@ class Ragged(NamedTuple):
 
 def row_starts(rows: Ints, size: int) -> Ints:
     """Where each of `size` rows starts in the sorted `rows`, and where the last ends."""
-    return np.concatenate(([0], np.cumsum(np.bincount(rows, minlength=size))))
+    return np.concatenate(([0], np.cumsum(counts(rows, size))))
 
 
 def row_numbers(starts: Ints) -> Ints:
@@ -56,16 +70,27 @@ def spans(starts: Ints, lengths: Ints) -> tuple[Ints, Ints]:
 
 def pack(high: Ints, low: Ints) -> Ints:
     """Pairs of ids as single integers, which sort as the pairs do."""
-    return high.astype(np.int64) << 32 | low
+    pairs: Ints = np.left_shift(high, 32, dtype=np.int64)
+    pairs |= low
+    return pairs
 
 
 def unpack(pairs: Ints) -> tuple[Ints, Ints]:
-    return (pairs >> 32).astype(np.int32), (pairs & 0xFFFFFFFF).astype(np.int32)
+    return np.right_shift(pairs, 32, out=np.empty(pairs.shape, np.int32), casting="unsafe"), pairs.astype(np.int32)
+
+
+def counts(ids: Ints, size: int) -> Ints:
+    """How often each of `size` ids comes. `np.bincount` would first copy them all as 64-bit integers."""
+    found = np.zeros(size, np.int64)
+    np.add.at(found, ids, 1)
+    return found
 
 
 def sums(ids: Ints, weights: NDArray[Any], size: int) -> Floats:
     """For each of `size` ids, the sum of the weights beside it."""
-    return np.bincount(ids, weights, size).astype(np.float64, copy=False)
+    found = np.zeros(size)
+    np.add.at(found, ids, weights.astype(np.float64, copy=False))
+    return found
 
 
 def marks(size: int, *positions: Ints) -> Bools:
@@ -90,6 +115,24 @@ def distinct(values: Ints) -> Ints:
     return values[run_heads(values)]
 
 
+def distinct_rows(*columns: Ints) -> list[Ints]:
+    """The sorted distinct rows of a table of ids. A row that fits in one integer sorts many times faster."""
+    widths = [int(ids.max(initial=0)).bit_length() for ids in columns]
+    if sum(widths) > 63:
+        table = pl.DataFrame(list(columns)).cast(pl.Int32).unique().sort(pl.all())
+        return [column(table, name) for name in table.columns]
+    keys = np.zeros(len(columns[0]), np.int64)
+    for ids, width in zip(columns, widths, strict=True):
+        keys <<= width
+        keys |= ids
+    keys.sort()
+    keys, found = keys[run_heads(keys)], []
+    for width in reversed(widths):
+        found.append(keys.astype(np.int32) & (1 << width) - 1)
+        keys >>= width
+    return found[::-1]
+
+
 def run_heads(values: NDArray[Any]) -> Bools:
     """Marks the first of each run of equal values."""
     heads = np.ones(len(values), np.bool_)
@@ -109,10 +152,29 @@ def as_bytes(strings: pl.Series) -> tuple[NDArray[np.uint8], Ints]:
 
 
 def intern(strings: pl.Series) -> tuple[pl.Series, Ints]:
-    """The distinct strings, in no set order, and the position of each given string among them."""
-    categories = pl.Categories.random()
-    coded = strings.cast(pl.Categorical(categories))
-    return categories.to_series(), coded.to_physical().to_numpy().astype(np.int32)
+    """The distinct strings, in no set order, and the position of each given string among them.
+
+    They are told apart by hash. In the rare case that two share one, another hash is tried.
+    """
+    strings, seed = strings.rechunk(), 0
+    while True:
+        firsts, positions = _number(strings.hash(seed).to_numpy(writable=True).view(np.int64))
+        found = strings.gather(firsts.view(np.uint32))
+        if found.gather(positions.view(np.uint32)).equals(strings):
+            return found, positions
+        seed += 1
+
+
+def numbered(keys: Ints) -> tuple[Ints, Ints]:
+    """Like `intern`, for 64-bit integers."""
+    scrambled = keys * 0x2545F4914F6CDD1D  # Odd, so no two keys become one. Nor do they in the next line.
+    firsts, positions = _number(scrambled ^ (scrambled >> 32 & 0xFFFFFFFF))
+    return keys[firsts], positions
+
+
+def compacted(strings: pl.Series) -> pl.Series:
+    """A copy. Strings that were picked from others only point into them, and keep them all in memory."""
+    return strings + ""
 
 
 def intern_sorted(strings: pl.Series) -> tuple[pl.Series, Ints]:
@@ -131,9 +193,37 @@ def ranks(order: NDArray[np.integer[Any]]) -> Ints:
 
 def positions_in(known: pl.Series, wanted: pl.Series) -> Ints:
     """Where each wanted string is among the distinct known ones, or NONE."""
+    if not len(wanted):
+        return np.empty(0, np.int32)
     index = known.to_frame("key").with_row_index("position")
     found = wanted.to_frame("key").join(index, on="key", how="left", maintain_order="left")
     return found["position"].cast(pl.Int32).fill_null(NONE).to_numpy(writable=True)
+
+
+@kernel
+def _number(hashes: Ints) -> tuple[Ints, Ints]:
+    """Where each distinct hash first comes, and each hash's number among those. The table is probed linearly."""
+    size = 2
+    while size < 2 * len(hashes):
+        size *= 2
+    table = np.zeros(size, np.int32)
+    firsts, numbers, count = np.empty(len(hashes), np.int32), np.empty(len(hashes), np.int32), 0
+    for row in range(len(hashes)):
+        slot = hashes[row] & (size - 1)
+        while table[slot] and hashes[firsts[table[slot] - 1]] != hashes[row]:
+            slot = (slot + 1) & (size - 1)
+        if not table[slot]:
+            firsts[count] = row
+            count += 1
+            table[slot] = count
+        numbers[row] = table[slot] - 1
+    return firsts[:count], numbers
+
+
+@inner
+def target_at(pairs: Ints, row: int) -> int:
+    """For prefetching: the target of a pair, or past the end that of the last."""
+    return int(pairs[min(row, len(pairs) - 1)] & 0xFFFFFFFF)
 
 
 @inner

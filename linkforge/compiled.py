@@ -1,12 +1,19 @@
 """How loops are compiled: on first use, once per installation, and free of the GIL."""
 
+import logging
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from typing import Any, TypeVar, cast
 
 import numba
+from llvmlite import ir
+from numba.core import cgutils, event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+NEAR, FAR = 8, 16
+"""How many steps ahead a loop prefetches a row, and the place that says where a row starts."""
 
 
 def kernel(function: Function) -> Function:
@@ -23,9 +30,48 @@ def inner(function: Function) -> Function:
     return _compile(function, _nrt=False, no_cpython_wrapper=True)
 
 
+def _prefetch(_typing: Any, array: Any, index: Any) -> Any:
+    def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> None:
+        address = builder.gep(context.make_array(array)(context, builder, arguments[0]).data, [arguments[1]])
+        shape = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
+        to_read, to_keep, as_data = map(cgutils.int32_t, (0, 3, 1))
+        function = cgutils.get_or_insert_function(builder.module, shape, "llvm.prefetch.p0")
+        builder.call(function, [builder.bitcast(address, cgutils.voidptr_t), to_read, to_keep, as_data])
+
+    return numba.void(array, numba.intp), emit
+
+
+prefetch: Callable[[Any, Any], None] = numba.extending.intrinsic(_prefetch)
+"""Start to load `array[index]` into the processor's cache. It changes no result, and any index is safe.
+
+A loop over pairs spends most of its time waiting for the rows of their targets, which lie all over the memory.
+"""
+
+
 def _compile(function: Function, **flags: bool) -> Function:
     decorate = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **flags)
     compiled = decorate(function)
     with suppress(RuntimeError):  # Neither the installation nor the user's cache folder is writable.
         compiled.enable_caching()
     return cast(Function, compiled)
+
+
+class _Announcer(event.Listener):  # type: ignore[misc]
+    def on_start(self, happening: Any) -> None:
+        dispatcher = happening.data["dispatcher"]
+        if dispatcher.py_func.__module__.startswith("linkforge"):
+            _announce(dispatcher.stats.cache_path is not None)
+
+    def on_end(self, happening: Any) -> None:
+        pass
+
+
+@cache
+def _announce(is_kept: bool) -> None:
+    advice = (
+        "Later runs reuse it." if is_kept else "Set NUMBA_CACHE_DIR to a writable folder, so that later runs need not."
+    )
+    logging.getLogger("linkforge").info("Compiling for this machine, which takes some seconds. %s", advice)
+
+
+event.register("numba:compile", _Announcer())

@@ -1,7 +1,9 @@
 """A sentence-transformers model, as a function from texts to vectors. Nothing here is imported without the option."""
 
-from collections.abc import Callable, Sequence
+import os
+from collections.abc import Sequence
 from importlib.util import find_spec
+from typing import Any
 
 import numpy as np
 
@@ -9,8 +11,23 @@ from linkforge.arrays import Floats
 from linkforge.errors import InputError, UsageError
 
 
-def load_encoder(model: str) -> Callable[[Sequence[str]], Floats]:
-    """`model` is a folder, or a name on huggingface.co that is downloaded once."""
+class ModelEncoder:
+    """`model` is a folder, or a name on huggingface.co that is downloaded once. A worker is sent only that."""
+
+    def __init__(self, model: str) -> None:
+        self._name = os.path.abspath(model) if os.path.isdir(model) else model  # noqa: PTH100, PTH112
+        self._model = _load(model)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"_name": self._name, "_model": None}
+
+    def __call__(self, texts: Sequence[str]) -> Floats:
+        if self._model is None:
+            self._model = _load(self._name)
+        return np.asarray(self._model.encode(list(texts), batch_size=128, show_progress_bar=False), np.float32)
+
+
+def _load(model: str) -> Any:
     if find_spec("sentence_transformers") is None:
         raise UsageError("Embeddings need an extra. In linkforge's folder, run: pip install '.[embeddings]'")
     from sentence_transformers import SentenceTransformer
@@ -18,8 +35,7 @@ def load_encoder(model: str) -> Callable[[Sequence[str]], Floats]:
 
     logging.disable_progress_bar()
     try:
-        encoder = SentenceTransformer(model)
+        return SentenceTransformer(model)
     except (OSError, ValueError) as error:
         cause = str(error).partition("\n")[0].rstrip(".")
         raise InputError(f"{model}: the model cannot be loaded: {cause}. Check its name or folder.") from None
-    return lambda texts: np.asarray(encoder.encode(list(texts), batch_size=128, show_progress_bar=False), np.float32)

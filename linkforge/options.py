@@ -4,7 +4,7 @@ import codecs
 import os
 import re
 from collections.abc import Callable, Collection, Iterator, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from enum import Enum
 from numbers import Integral, Real
 from pathlib import Path
@@ -18,6 +18,7 @@ THRESHOLD = 0.55
 """Of the default method: a little over a half, so that a toss between two look-alikes is never published."""
 
 _SIGMAS = ("sigma", "sigma-linear")
+_CLUSTERED = ("auto", "sigma")
 
 
 class Group(Enum):
@@ -32,9 +33,11 @@ class Group(Enum):
     MATCHING = "Matching"
     TUNING = "Tuning a method"
     PUBLISHING = "Publishing"
+    CLUSTER = "Running on a cluster"
 
 
 ONE_SIDE = (Group.TEXT, Group.READING, Group.COPYING, Group.SOURCE)
+SELECTING = (Group.TEXT, Group.READING, Group.SOURCE, Group.TARGET)
 BOTH_SIDES = (*ONE_SIDE, Group.TARGET, Group.SEEDS)
 MATCHING = (*BOTH_SIDES, Group.MATCHING, Group.TUNING)
 METHOD_ONLY = (Group.TEXT, Group.READING, Group.MATCHING, Group.TUNING)
@@ -219,7 +222,18 @@ class Options:
         70, Rule("How many seconds to wait for a server.", float, bounds=(0.01, 86_400), group=Group.COPYING)
     )
     retries: int = _option(5, Rule("How often to repeat a failed request.", int, bounds=(0, 100), group=Group.COPYING))
-
+    cluster: Any = _option(
+        None, Rule("The address of a Dask scheduler.", str, _CLUSTERED, placeholder="ADDRESS", group=Group.CLUSTER)
+    )
+    work_folder: Any = _option(
+        None,
+        Rule(
+            "A folder on shared storage, in which a cluster's work is kept.",
+            Path,
+            placeholder="DIR",
+            group=Group.CLUSTER,
+        ),
+    )
     predicate: str | None = _option(
         None,
         Rule(
@@ -245,24 +259,25 @@ class Options:
 
     def telling(self) -> Iterator[tuple[str, Any]]:
         """The options that were given and bear on the links, a value at a time. A file is a `Path`."""
-        for name, rule in RULES.items():
-            value = getattr(self, name)
-            is_silent = (
-                rule.is_secret or rule.group in (Group.COPYING, Group.PUBLISHING) or name in ("method", "threads")
-            )
-            if not is_silent and (
-                value is not getattr(Options, name) if rule.kind in (Path, None) else value != getattr(Options, name)
-            ):
-                for one in value if rule.repeats else [value]:
-                    is_file = rule.kind is Path and isinstance(one, str | os.PathLike)
-                    yield (
-                        name,
-                        Path(str(one).partition("?")[0])
-                        if is_file
-                        else one
-                        if rule.kind not in (Path, None)
-                        else "(from Python)",
-                    )
+        for name in names_in(set(Group) - {Group.COPYING, Group.PUBLISHING, Group.CLUSTER}):
+            rule, value, default = RULES[name], getattr(self, name), getattr(Options, name)
+            if rule.is_secret or name in ("method", "threads") or value is default:
+                continue
+            if rule.kind in (Path, None):
+                is_file = isinstance(value, str | os.PathLike)
+                yield name, Path(str(value).partition("?")[0]) if is_file else "(from Python)"
+            elif value != default:
+                yield from ((name, one) for one in (value if rule.repeats else [value]))
+
+    def only(self, groups: Collection[Group]) -> Self:
+        """The options that a step needs, to send to a worker: no secret, and nothing that leaves the result alone."""
+        names = (name for name in names_in(groups) if not RULES[name].is_secret and name != "threads")
+        return type(self)(**{name: getattr(self, name) for name in names})
+
+    def for_matching(self) -> Self:
+        """Less the seeds and the schema, which a task holds once they are read."""
+        wanted = self.only((Group.TEXT, Group.MATCHING, Group.TUNING))
+        return replace(wanted, schema=None, ignore_stated_links=self.ignore_stated_links, with_schema=self.with_schema)
 
     def selection(self, side: str) -> Selection:
         classes, where, graphs, limit = (
@@ -293,13 +308,22 @@ class Options:
             if options.method not in RULES[name].methods and (name, given[name]) != ("cardinality", "1:1"):
                 methods = " or ".join(RULES[name].methods)
                 raise UsageError(f"Method {options.method} has no {name}. Leave it out, or use {methods}.")
-        if options.check_with == options.method:
-            raise UsageError(f"{options.method} cannot check itself. Choose another method to check with.")
-        if options.refresh and options.store is None:
+        options._check_together(given)
+        return options
+
+    def _check_together(self, given: Collection[str]) -> None:
+        if self.check_with == self.method:
+            raise UsageError(f"{self.method} cannot check itself. Choose another method to check with.")
+        if self.refresh and self.store is None:
             raise UsageError("refresh renews what is in a store. Name one with --store, or leave it out.")
         if "similarity" in given and "beta" in given:
             raise UsageError("beta weighs the built-in similarity, which yours replaces. Leave it out.")
-        return options
+        if self.cluster is None and self.work_folder is not None:
+            raise UsageError("work_folder keeps a cluster's work. Give --cluster, or leave it out.")
+        if self.cluster is not None and self.check_with not in (None, *_CLUSTERED):
+            raise UsageError(f"{self.check_with} does not run on a cluster. Check with {' or '.join(_CLUSTERED)}.")
+        if self.cluster is not None and self.similarity:
+            raise UsageError("Your similarity would need all the strings on the driver. Leave it or the cluster out.")
 
 
 RULES: dict[str, Rule] = {option.name: option.metadata["rule"] for option in fields(Options)}
@@ -354,6 +378,10 @@ def _is_iri(value: Any) -> bool:
     return isinstance(value, str) and re.fullmatch(r"[A-Za-z][\w+.-]*:[^\s<>]+", value) is not None
 
 
+def _is_path(value: Any) -> bool:
+    return isinstance(value, str | os.PathLike) and value != ""
+
+
 def _is_encoding(name: Any) -> bool:
     try:
         b"a".decode(name, "ignore")
@@ -365,7 +393,8 @@ def _is_encoding(name: Any) -> bool:
 _OWN_CHECKS: dict[str, tuple[Callable[[Any], bool], str]] = {
     "similarity": (lambda value: callable(value), "a function"),
     "embeddings": (lambda value: isinstance(value, bool | str | os.PathLike), "true, a model's name or a folder"),
-    "store": (lambda value: isinstance(value, str | os.PathLike) and value != "", "the path of a folder"),
+    "cluster": (lambda value: value != "", "a scheduler's address or a distributed.Client"),
+    **dict.fromkeys(("store", "work_folder"), (_is_path, "the path of a folder")),
     **dict.fromkeys(("license", "linkset_iri", "source_url", "target_url"), (_is_iri, "an IRI, such as https://…")),
     "predicate": (_is_iri, "an IRI or a CURIE, such as skos:closeMatch"),
     "encoding": (_is_encoding, "the name of a code page, such as windows-1251 or shift_jis"),

@@ -98,8 +98,12 @@ class Pairs:
         return full
 
     def fit(self, source: Dataset, target: Dataset) -> Fit:
+        if not len(self.statements):
+            return Fit(self.statements, self.statements, self.statements.with_columns(missing=pl.lit("")))
         pairs = self.in_full((source, target))
-        terms = {"source": source.kb.terms().implode(), "target": target.kb.terms().implode()}
+        named = pl.concat([pairs["source"], pairs["target"]]).implode()
+        terms = {"source": source.kb.terms(), "target": target.kb.terms()}
+        terms = {side: iris.filter(iris.is_in(named)).implode() for side, iris in terms.items()}
         has = {(end, side): pl.col(end).is_in(terms[side]) for end in terms for side in terms}
         known = has["source", "source"] & has["target", "target"]
         swapped = ~known & has["source", "target"] & has["target", "source"]

@@ -9,6 +9,7 @@ import polars as pl
 from linkforge.dataset import Dataset
 from linkforge.options import Options
 from linkforge.schema.model import KINDS, Schema
+from linkforge.work import Held
 
 
 class Doubts(NamedTuple):
@@ -27,7 +28,7 @@ class Run:
     notes: tuple[str, ...]
     is_calibrated: bool
     doubts: Doubts | None
-    near_misses: pl.DataFrame
+    near_misses: Held[pl.DataFrame]
     """Pairs that would be links at a lower threshold."""
     seeds: pl.DataFrame
     seed_checksums: Mapping[str, str]

@@ -16,6 +16,7 @@ from linkforge.cli.app import app
 from linkforge.options import Options
 from linkforge.read.reading import Reading
 from linkforge.read.sources import reader_for
+from linkforge.vocabulary import XSD
 from linkforge.work import on_threads
 
 ROOT = Path(__file__).parent.parent
@@ -55,13 +56,14 @@ def rows(source, **settings):
         return {
             row
             for batch in reader_for(source, Reading(Options.of(**settings))).batches(work)
-            for row in batch.iter_rows()
+            for row in batch.table().iter_rows()
         }
 
 
-def knowledge_base(source):
+def knowledge_base(source, **settings):
     with on_threads() as work:
-        return datasets.read(reader_for(source, Reading()), work).dataset.kb
+        reader = reader_for(source, Reading(Options.of(**settings)))
+        return datasets.built(reader, datasets.encoded(reader, work), work).kb
 
 
 def run(*arguments, **keywords):
@@ -76,6 +78,23 @@ def crowd(size, template, seed=0):
     """Entities `:n0`, `:n1`, ... Each is the template, filled with its number `n` and the words `u`, `v` and `w`."""
     rng = random.Random(seed)
     return "".join(f":n{n} {template.format(n=n, u=word(rng), v=word(rng), w=word(rng))} .\n" for n in range(size))
+
+
+def tangle(base, seed):
+    """N-Triples full of ties: namesakes, and blank nodes that look alike."""
+    world, noise = random.Random(1), random.Random(seed)
+    words = [word(world) for _ in range(12)]
+    lines = []
+    for n in range(150):
+        facts = [
+            f'<{base}e{n}> <{base}name> "{world.choice(words)} {world.choice(words)}" .',
+            f'<{base}e{n}> <{base}size> "0{world.randrange(9)}.50"^^<{XSD}decimal> .',
+            f"<{base}e{n}> <{base}knows> <{base}e{world.randrange(150)}> .",
+            f"<{base}e{n}> <{base}home> _:b{n} .",
+            f'_:b{n} <{base}street> "{world.choice(words)} road" .',
+        ]
+        lines += [fact + "\n" for fact in facts if noise.random() < 0.8]
+    return "".join(lines)
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 import re
 import subprocess
 import sys
+from importlib.util import find_spec
 
 import linkforge
 from tests.support import ARCHIVE, GUIDE, REFERENCE, ROOT
@@ -27,3 +28,10 @@ def test_methods(tmp_path):
 
 def test_review(tmp_path):
     assert re.search(r"\| 16 \| \d+ \| 100.0 \| 100.0 \|", run("review.py", tmp_path))
+
+
+def test_speed():
+    methods = ["sigma", *(["splink"] if find_spec("splink") else [])]
+    command = [sys.executable, ROOT / "benchmarks/speed.py", "--entities", "2000", "--methods", *methods]
+    rows = [line.split("|") for line in subprocess.check_output(command, text=True).splitlines()[2:]]
+    assert sorted(row[2].strip() for row in rows if float(row[3]) > 80) == methods

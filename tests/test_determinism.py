@@ -9,29 +9,12 @@ import rdflib
 
 import linkforge
 from linkforge.options import METHODS
-from tests.support import A, B, word
-
-XSD = "http://www.w3.org/2001/XMLSchema#"
-
-
-def lines(base, seed):
-    """Full of ties: namesakes, and blank nodes that look alike."""
-    world, noise = random.Random(1), random.Random(seed)
-    words = [word(world) for _ in range(12)]
-    for n in range(150):
-        facts = [
-            f'<{base}e{n}> <{base}name> "{world.choice(words)} {world.choice(words)}" .',
-            f'<{base}e{n}> <{base}size> "0{world.randrange(9)}.50"^^<{XSD}decimal> .',
-            f"<{base}e{n}> <{base}knows> <{base}e{world.randrange(150)}> .",
-            f"<{base}e{n}> <{base}home> _:b{n} .",
-            f'_:b{n} <{base}street> "{world.choice(words)} road" .',
-        ]
-        yield from (fact + "\n" for fact in facts if noise.random() < 0.8)
+from tests.support import A, B, tangle
 
 
 @pytest.fixture
 def files(write):
-    return write("a.nt", "".join(lines(A, 2))), write("b.nt", "".join(lines(B, 3)))
+    return write("a.nt", tangle(A, 2)), write("b.nt", tangle(B, 3))
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -60,7 +43,7 @@ def test_files_stores_and_graphs_give_the_same_links(files):
 @pytest.mark.parametrize("method", METHODS)
 def test_the_numbers_in_iris_are_no_evidence(write, method):
     sides = ("".join(f'<{base}e{n}> <{base}name> "Ann Lee" .\n' for n in range(30)) for base in (A, B))
-    sides = (text + "".join(lines(base + "other/", 2)) for text, base in zip(sides, (A, B), strict=True))
+    sides = (text + tangle(base + "other/", 2) for text, base in zip(sides, (A, B), strict=True))
     files = [write(name, text) for name, text in zip(("a.nt", "b.nt"), sides, strict=True)]
     links = linkforge.link(*files, method=method, **({} if method in ("exact", "fria") else {"threshold": 0}))
     namesakes = [link for link in links if "other" not in link.source]

@@ -1,31 +1,23 @@
 """From a source to the selected part of it, as a knowledge base."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from typing import NamedTuple
+from dataclasses import replace
 
 import pyoxigraph as ox
 
 from linkforge.arrays import Bools
 from linkforge.dataset import Dataset
 from linkforge.errors import InputError, UsageError
+from linkforge.interning.batches import merged
+from linkforge.interning.encoded import Encoded
 from linkforge.kb import selection
 from linkforge.kb.build import build
-from linkforge.kb.encoding import Encoded, encode_all
 from linkforge.options import Options
 from linkforge.read import curies, stores
 from linkforge.read.reading import Reading
 from linkforge.read.sources import Reader, Source, reader_for
 from linkforge.read.sparql.queries import Where
-from linkforge.work import Work
-
-
-class Part(NamedTuple):
-    """A dataset, with what is needed only while it is being read."""
-
-    dataset: Dataset
-    encoded: Encoded | None
-    predicates: Collection[str]
-    """All of them, ignored ones too."""
+from linkforge.work import Held, Work
 
 
 def readers_for(source: Source, target: Source, options: Options) -> tuple[Reader, Reader]:
@@ -38,32 +30,48 @@ def readers_for(source: Source, target: Source, options: Options) -> tuple[Reade
 
 
 def read_both(readers: Sequence[Reader], options: Options, work: Work) -> tuple[Dataset, Dataset]:
-    source, target = (read(reader, work)._replace(encoded=None) for reader in readers)
+    source, target = (built(reader, encoded(reader, work), work) for reader in readers)
     check_ignored([source, target], options)
-    return source.dataset, target.dataset
+    return source, target
 
 
-def read(reader: Reader, work: Work) -> Part:
-    reading = reader.reading
-    encoded = encode_all(reader.batches(work), work)
-    if not (triples := encoded.triples):
-        raise reading.nothing_in(reader.name)
-    predicates = frozenset(selection.predicates_of(encoded))
-    selected = _selected(encoded, reading, reader.name) if reading.selection.is_of_entities else None
+def encoded(reader: Reader, work: Work) -> Held[Encoded]:
+    batches = list(reader.batches(work))
+    work.report("Indexing")
+    return merged(batches, work)
+
+
+def built(reader: Reader, triples: Held[Encoded], work: Work) -> Dataset:
+    reading = reader.reading.portable()
+    return replace(work.call(_built, reader.name, reader.location, reading, triples, work), reading=reader.reading)
+
+
+def _built(name: str, location: str | None, reading: Reading, held: Held[Encoded], work: Work) -> Dataset:
+    if not (triples := held.get().triples):
+        raise reading.nothing_in(name)
+    predicates = frozenset(selection.predicates_of(held.get()))
+    wanted, selected = selected_part(held.get(), reading, name, predicates)
+    kb = build(wanted, work, selected)
+    count = None if kb.selected is None else int(kb.selected.sum())
+    return Dataset(name, location, reading, Held(kb), triples, len(kb), count, predicates)
+
+
+def selected_part(
+    encoded: Encoded, reading: Reading, name: str, predicates: Collection[str]
+) -> tuple[Encoded, Bools | None]:
+    """The triples that matter to the user's selection, and the nodes that are in it."""
+    selected = _selected(encoded, reading, name) if reading.selection.is_of_entities else None
     if ignored := _found(reading.options.ignore_property, reading.known_prefixes, predicates):
         encoded = selection.without(encoded, ignored)
-    if selected is not None:
-        encoded = selection.around(encoded, selected, reading.selection.depth)
-    kb = build(encoded, work, selected)
-    return Part(Dataset(reader.name, reader.location, kb, triples, reading), encoded, predicates)
+    return encoded if selected is None else selection.around(encoded, selected, reading.selection.depth), selected
 
 
-def check_ignored(parts: Sequence[Part], options: Options) -> None:
+def check_ignored(sides: Sequence[Dataset], options: Options) -> None:
     """A property to ignore need only be on one side."""
     for text in options.ignore_property:
-        if not any(_found([text], part.dataset.reading.known_prefixes, part.predicates) for part in parts):
-            prefixes = {name: iri for part in parts for name, iri in part.dataset.reading.known_prefixes.items()}
-            nearest = curies.nearest(text, prefixes, {iri for part in parts for iri in part.predicates})
+        if not any(_found([text], side.reading.known_prefixes, side.predicates) for side in sides):
+            prefixes = {name: iri for side in sides for name, iri in side.reading.known_prefixes.items()}
+            nearest = curies.nearest(text, prefixes, {iri for side in sides for iri in side.predicates})
             raise InputError(f"The data has no property {text} to ignore.{nearest}")
 
 
@@ -75,7 +83,7 @@ def _selected(encoded: Encoded, reading: Reading, name: str) -> Bools:
         selected &= _instances(encoded, wanted.classes, reading.known_prefixes, name)
     if wanted.where:
         if reading.matching is None:
-            stores.fill(store := ox.Store(), encoded.batches())
+            stores.fill(store := ox.Store(), encoded.tables())
             reading.matching = stores.matching(store, wanted.where, reading.known_prefixes)
         selected &= encoded.among(reading.matching)
     elif not wanted.classes:

@@ -33,9 +33,9 @@ def explain(
         raise UsageError(f"An entity is given by its IRI, not {given!r:.60}.")
     with linking.prepared(source, target, settings.options_of(options, MATCHING), progress) as job:
         task = replace(job.task, focus=_focus(given, job.source, job.target))
-        matches = inspected = linking.match(task)
+        matches = inspected = linking.match(job, task)
         if matches.inspection is None:
-            inspected = linking.match(replace(task, options=Options()))
+            inspected = linking.match(job, replace(task, options=Options()))
         if inspected.inspection is None:
             raise InputError(matches.why_none)
     sides = Labeller.both(job.source, job.target, matches.schema)

@@ -15,8 +15,10 @@ def profile(source: Source, *, progress: Progress | None = None, **options: Any)
     chosen = settings.options_of(options, ONE_SIDE)
     reader = reader_for(source, Reading(chosen))
     with on_threads(chosen.threads, progress) as work:
-        part = datasets.read(reader, work)
+        triples = datasets.encoded(reader, work)
+        dataset = datasets.built(reader, triples, work)
     if "ignore_property" in options:  # One from a config may be meant for the other side.
-        datasets.check_ignored([part], chosen)
-    assert part.encoded is not None
-    return profile_of(part.dataset, part.encoded)
+        datasets.check_ignored([dataset], chosen)
+    return profile_of(
+        dataset, datasets.selected_part(triples.get(), reader.reading, reader.name, dataset.predicates)[0]
+    )

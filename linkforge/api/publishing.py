@@ -34,7 +34,7 @@ def published(task: Task, matches: Matches) -> pl.DataFrame:
 def wanted(task: Task, pairs: pl.DataFrame, settled: int = 0) -> pl.DataFrame:
     """The pairs that are selected and, but for the first few that are `settled`, the datasets' own to link."""
     left, right = column(pairs, "source"), column(pairs, "target")
-    is_ours = task.source.publishable()[left] & task.target.publishable()[right]
+    is_ours = task.source.publishable[left] & task.target.publishable[right]
     is_ours[:settled] = True
     pairs = pairs.filter(is_ours & task.source.is_selected()[left] & task.target.is_selected()[right])
     return pairs.with_columns(

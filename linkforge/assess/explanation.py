@@ -177,6 +177,6 @@ def _obstacle(side: Labeller, entity: int) -> str | None:
         return f"{side.label(entity)} is a blank node, which cannot be published."
     if not side.kb.is_selected()[entity]:
         return f"{side.label(entity)} is outside the selection, and only gives evidence."
-    if not side.kb.publishable()[entity]:
+    if not side.kb.publishable[entity]:
         return f"{side.dataset.name} only points to {side.kb.iris[entity]}, which is another site's to link."
     return None

@@ -8,7 +8,7 @@ import polars as pl
 
 from linkforge.arrays import distinct, pack, unpack
 from linkforge.dataset import Dataset
-from linkforge.kb.encoding import Encoded
+from linkforge.interning.encoded import Encoded
 from linkforge.kb.model import Facts
 from linkforge.read.reading import Fault
 from linkforge.schema.names import find_name_forms

@@ -89,13 +89,13 @@ def _sizes(side: Dataset) -> Iterator[str]:
     yield count(side.triples, "triple")
     if side.reading.skipped:
         yield f"{side.reading.skipped:,} skipped"
-    yield count(len(side.kb), "entity")
-    if side.kb.selected is not None:
-        yield f"{side.kb.selected.sum():,} selected"
+    yield count(side.entities, "entity")
+    if side.selected is not None:
+        yield f"{side.selected:,} selected"
 
 
 def _side_object(side: Dataset) -> dict[str, Any]:
-    return {"name": side.name, "triples": side.triples, "skipped": side.reading.skipped, "entities": len(side.kb)}
+    return {"name": side.name, "triples": side.triples, "skipped": side.reading.skipped, "entities": side.entities}
 
 
 def _origins(links: Linkset) -> dict[str, int]:

@@ -47,6 +47,8 @@ class Literals(NamedTuple):
         return cls(texts, table["folded"], Typed._make(column(table, name) for name in Typed._fields))
 
     def followed_by(self, more: "Literals") -> "Literals":
+        if not len(more.text):
+            return self
         typed = Typed._make(np.concatenate(pair) for pair in zip(self.typed, more.typed, strict=True))
         return Literals(pl.concat([self.text, more.text]), pl.concat([self.folded, more.folded]), typed)
 

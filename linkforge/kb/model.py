@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 import numpy as np
 import polars as pl
 
-from linkforge.arrays import Bools, Ints, Ragged, column, positions_in, row_numbers, row_starts, spans
+from linkforge.arrays import Bools, Ints, Ragged, distinct_rows, pack, positions_in, row_numbers, row_starts, spans
 from linkforge.kb.literals import Literals
 
 
@@ -20,21 +20,29 @@ class Facts(NamedTuple):
 
     @classmethod
     def of(cls, subjects: Ints, predicates: Ints, objects: Ints, entities: int) -> Self:
-        table = pl.DataFrame({"s": subjects, "p": predicates, "o": objects}).cast(pl.Int32)
-        table = table.sort("s", "p", "o").filter(pl.any_horizontal(pl.all().ne_missing(pl.all().shift())))
-        return cls(row_starts(column(table, "s"), entities), column(table, "p"), column(table, "o"))
+        subjects, predicates, objects = distinct_rows(subjects, predicates, objects)
+        return cls(row_starts(subjects, entities), predicates, objects)
 
     @property
     def subjects(self) -> Ints:
         return row_numbers(self.starts)
 
     def where(self, keep: Bools) -> "Facts":
+        if keep.all():
+            return self
         starts = np.concatenate(([0], np.cumsum(keep)))[self.starts]
         return Facts(starts, self.predicates[keep], self.objects[keep])
 
     def first(self, count: int) -> "Facts":
         """At most `count` of each entity's facts."""
         return self.where(np.arange(len(self.objects)) - self.starts[self.subjects] < count)
+
+    def first_of_each(self, count: int) -> "Facts":
+        """At most `count` of each entity's facts in each predicate."""
+        if np.diff(self.starts).max(initial=0) <= count:
+            return self
+        keys = pack(self.subjects, self.predicates)
+        return self.where(np.concatenate([np.ones(count, np.bool_), keys[count:] != keys[:-count]]))
 
     def about(self, entities: Ints) -> pl.DataFrame:
         """The `predicate` and `object` of each fact about the entities, with its entity's `row` among them."""
@@ -68,6 +76,8 @@ class KnowledgeBase:
     """The classes of each entity."""
     described: Bools
     """Which entities are the subject of a triple. The others are only mentioned."""
+    publishable: Bools
+    """The entities that are this dataset's to link: not blank nodes, nor IRIs of sites that it only points to."""
     literals: Literals
     relationship_iris: tuple[str, ...]
     property_iris: tuple[str, ...]
@@ -85,11 +95,6 @@ class KnowledgeBase:
     @property
     def relation_count(self) -> int:
         return 2 * len(self.relationship_iris)
-
-    def publishable(self) -> Bools:
-        """The entities that are this dataset's to link: not blank nodes, nor IRIs of sites that it only points to."""
-        hosts = self.iris.str.extract(r"^[^:]*:/*([^/:#?]*)")
-        return hosts.is_in(hosts.filter(self.described).drop_nulls().unique().implode()).fill_null(False).to_numpy()
 
     def is_selected(self) -> Bools:
         return np.ones(len(self), np.bool_) if self.selected is None else self.selected

@@ -5,7 +5,7 @@ import heapq
 from collections.abc import Iterable
 
 from linkforge.arrays import Bools, Ints, marks
-from linkforge.kb.encoding import Encoded
+from linkforge.interning.encoded import Encoded
 from linkforge.vocabulary import TYPE
 
 

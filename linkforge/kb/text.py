@@ -27,8 +27,9 @@ def fold(texts: pl.Series) -> pl.Series:
     texts = _rewrite(texts, r"[^\x00-\x7f]", _transliterate)
     texts = texts.str.to_lowercase().str.replace_many({"'": "", "`": "", " & ": " and "})
     # C, C++ and C# are three things.
-    for sign, word in ((r"\+\+", "plusplus"), (r"\+", "plus"), ("#", "sharp")):
-        texts = texts.str.replace_all(rf"([a-z]){sign}(?: |$)", f"$1 {word} ")
+    signed = texts.str.contains("[+#]").arg_true()
+    for sign, word in ((r"\+\+", "plusplus"), (r"\+", "plus"), ("#", "sharp")) if len(signed) else ():
+        texts.scatter(signed, texts.gather(signed).str.replace_all(rf"([a-z]){sign}(?: |$)", f"$1 {word} "))
     return texts.str.replace_all(r"[\x00-/:-@\[-`{-\x7f]+", " ").str.strip_chars(" ")
 
 

@@ -8,12 +8,13 @@ from pathlib import Path
 import polars as pl
 
 from linkforge.errors import InputError, UsageError
+from linkforge.interning.batches import Batch
 from linkforge.links import alignment, delimited, rdf, reported, sssom, table, tsv, void
 from linkforge.links.header import Header
 from linkforge.read import decoding, files, locations, syntax
 from linkforge.read.reading import Reading
 from linkforge.vocabulary import RDF
-from linkforge.work import on_threads
+from linkforge.work import Work
 
 Writer = Callable[[pl.DataFrame, Header], Iterable[bytes]]
 
@@ -52,8 +53,7 @@ def read(name: str | os.PathLike[str], reading: Reading, *, any_predicate: bool 
         raise InputError(f"{document.name}: is XML, but neither an Alignment nor RDF. Check that it is the right file.")
     if _is_table(head, document.suffix):
         return delimited.statements(decoding.checked(document, reading), reading, own)
-    with on_threads(1) as work:
-        return rdf.statements(files.parse(document, marked, reading, work), document.name, own)
+    return rdf.statements(map(Batch.table, files.parse(document, marked, reading, Work())), document.name, own)
 
 
 def _is_table(head: bytes, suffix: str) -> bool:

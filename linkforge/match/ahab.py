@@ -52,7 +52,10 @@ def match(task: Task) -> Matches:
     schema = naming.whole_schema(task).only("property")
     properties = property_counterparts(schema, task.source, task.target)
     similarity = partial(
-        static.static_scores, static.prepare(task.source, task.target, naming, properties, task.options.beta)
+        static.static_scores,
+        static.StaticScore.of(
+            static.strings(naming), static.properties(task.source, task.target, properties), task.options.beta
+        ),
     )
     threshold = _THRESHOLD if task.options.threshold is None else task.options.threshold
     source, target = _Blocking.of(task.source), _Blocking.of(task.target)

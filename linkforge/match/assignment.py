@@ -3,9 +3,10 @@
 from typing import NamedTuple, Self
 
 import numpy as np
+import polars as pl
 
-from linkforge.arrays import NONE, Bools, Floats, Ints
-from linkforge.compiled import kernel
+from linkforge.arrays import NONE, Bools, Floats, Ints, column
+from linkforge.compiled import FAR, kernel, prefetch
 
 
 class Cardinality(NamedTuple):
@@ -28,20 +29,24 @@ ONE_TO_ONE = Cardinality()
 
 def assign(ends: tuple[Ints, Ints], scores: Floats, many: Cardinality = ONE_TO_ONE) -> Bools:
     """Marks the pairs that are kept when each, best first, is taken if the cardinality still allows it."""
-    return _assign(*ends, np.argsort(-scores, kind="stable"), many.source, many.target)
+    order = column(pl.DataFrame({"cost": -scores}).select(pl.arg_sort_by("cost", maintain_order=True)), "cost")
+    return _assign(*ends, order, many.source, many.target)
 
 
 @kernel
 def leaders(entities: Ints, scores: Floats, size: int, count: int) -> Ints:
     """For each of `size` entities, the positions of its `count` best scores above -inf, best first, or NONE."""
     best = np.full((size, count), NONE, np.int32)
+    best_scores = np.full((size, count), -np.inf)
     for position in range(len(entities)):
         entity, score, slot = entities[position], scores[position], count
-        while score > -np.inf and slot and (best[entity, slot - 1] == NONE or scores[best[entity, slot - 1]] < score):
+        prefetch(best, count * entities[min(position + FAR, len(entities) - 1)])
+        prefetch(best_scores, count * entities[min(position + FAR, len(entities) - 1)])
+        while slot and best_scores[entity, slot - 1] < score:
             slot -= 1
             if slot + 1 < count:
-                best[entity, slot + 1] = best[entity, slot]
-            best[entity, slot] = position
+                best[entity, slot + 1], best_scores[entity, slot + 1] = best[entity, slot], best_scores[entity, slot]
+            best[entity, slot], best_scores[entity, slot] = position, score
     return best
 
 

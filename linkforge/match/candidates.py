@@ -1,14 +1,17 @@
 """Candidate pairs from inverted indexes, with a bound on what one key may propose."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from linkforge.arrays import Ints, Ragged, distinct, pack, run_heads, spans
+from linkforge.arrays import Ints, Ragged, distinct, pack, row_starts, run_heads, spans
 from linkforge.compiled import kernel
+from linkforge.work import Held, Work
 
 _INDEXED_WORDS = 12
 """The rarest words of a name that are indexed. Their pairs grow with the square, and 12 cover most titles."""
+_PARTITION_WORDS, _MOST_PARTITIONS = 200_000, 256
 
 
 class Keyed(NamedTuple):
@@ -18,19 +21,27 @@ class Keyed(NamedTuple):
     entities: Ints
 
 
-def sharing_words(source: tuple[Ragged, Ints], target: tuple[Ragged, Ints], limit: int) -> Ints:
-    """Entities whose names share two words. A name of one word cannot, so for it one is enough.
+WordIndex = list[tuple[Held[Keyed], Held[Keyed]]]
+"""The source's and the target's keys, in partitions by hash."""
 
-    Each side is the words of its names, and each name's entity. Pairs may repeat.
+
+def index_words(source: tuple[Ragged, Ints], target: tuple[Ragged, Ints], work: Work) -> WordIndex:
+    """Entities meet if their names share two words. A name of one word cannot, so for it one is enough.
+
+    Each side is the words of its names, and each name's entity.
     """
     size = 1 + max(words.items.max(initial=0) for words, _ in (source, target))
     commonness = np.bincount(source[0].items, minlength=size) * np.bincount(target[0].items, minlength=size)
-    indexes = (
-        (_word_pair_keys(*source, commonness), _word_pair_keys(*target, commonness)),
-        (_word_keys(*source, alone=True), _word_keys(*target)),
-        (_word_keys(*source), _word_keys(*target, alone=True)),
+    count = min(1 + (len(source[0].items) + len(target[0].items)) // _PARTITION_WORDS, _MOST_PARTITIONS)
+    sides = work.run(
+        partial(_partitioned, *side, commonness, number, count) for number, side in enumerate((source, target))
     )
-    return np.concatenate([sharing_a_key(*sides, limit) for sides in indexes])
+    return list(zip(*sides, strict=True))
+
+
+def sharing_words(index: WordIndex, limit: int, work: Work) -> Ints:
+    """Pairs may repeat."""
+    return np.concatenate(list(work.map(partial(_sharing_in_partition, limit), index)))
 
 
 def sharing_a_key(source: Keyed, target: Keyed, limit: int) -> Ints:
@@ -45,21 +56,23 @@ def sharing_a_key(source: Keyed, target: Keyed, limit: int) -> Ints:
     return distinct(pack(left[rows][owners], right[partners]))
 
 
-def _word_pair_keys(words: Ragged, entities: Ints, commonness: Ints) -> Keyed:
-    """A key for every two words in a row of `words`, which belongs to the entity beside it.
+def _sharing_in_partition(limit: int, sides: tuple[Held[Keyed], Held[Keyed]]) -> Ints:
+    return sharing_a_key(sides[0].get(), sides[1].get(), limit)
 
-    `commonness` is 0 for a word that only one side has.
+
+def _partitioned(words: Ragged, entities: Ints, commonness: Ints, side: int, count: int) -> list[Held[Keyed]]:
+    """One side's keys. `commonness` is 0 for a word that only one side has.
+
+    A word has two keys below 0: one where it is a source's whole name, and one where it is a target's.
     """
-    lengths = np.minimum(words.lengths, _INDEXED_WORDS)
-    keys, rows = _word_pairs(words, commonness, int((lengths * (lengths - 1) // 2).sum()))
-    return Keyed(keys, entities[rows])
-
-
-def _word_keys(words: Ragged, entities: Ints, *, alone: bool = False) -> Keyed:
-    """Each word as a key. With `alone`, only those that are their row's only word."""
-    rows = words.rows
-    wanted = words.lengths[rows] == 1 if alone else slice(None)
-    return Keyed(words.items[wanted], entities[rows[wanted]])
+    lengths, rows = np.minimum(words.lengths, _INDEXED_WORDS), words.rows
+    pair_keys, pair_rows = _word_pairs(words, commonness, int((lengths * (lengths - 1) // 2).sum()))
+    is_alone, word_keys = lengths[rows] == 1, -2 * words.items.astype(np.int64) - 1
+    keys = np.concatenate([pair_keys, word_keys[is_alone] - side, word_keys - (1 - side)])
+    owners = entities[np.concatenate([pair_rows, rows[is_alone], rows])]
+    numbers = ((keys + (keys >> 32)) % count).astype(np.int16)
+    parts = np.split(np.argsort(numbers, kind="stable"), row_starts(numbers, count)[1:-1])
+    return [Held(Keyed(keys[part], owners[part])) for part in parts]
 
 
 def _postings(keyed: Keyed) -> tuple[Ints, Ints, Ints, Ints]:

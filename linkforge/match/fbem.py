@@ -13,7 +13,7 @@ from linkforge.kb.model import KnowledgeBase
 from linkforge.kb.names import in_any_order
 from linkforge.match import sparse
 from linkforge.match.assignment import Cardinality, assign
-from linkforge.match.features import Features, WordIndex
+from linkforge.match.features import Features, WordVectors
 from linkforge.match.seeds import free_of
 from linkforge.match.spelling import length_of, levenshtein_similarity
 from linkforge.match.task import Matches, Task, match_table
@@ -47,7 +47,7 @@ def match(task: Task) -> Matches:
     task.work.report("Finding candidates")
     sides = Side.of(task.source), Side.of(task.target)
     described = [np.diff(side.features.facts.starts) > 0 for side in sides]
-    pairs = WordIndex.of(task.source, task.target).candidates(described, count, task.work)
+    pairs = WordVectors.of(task.source, task.target, task.work).candidates(described, count, task.work)
     pairs = free_of(task.open_among(pairs[~within(pairs, np.sort(task.seeds.fixed))]), task.seeds.fixed, many)
     if options.typed:
         pairs = pairs[_share_a_type(task, pairs)]
@@ -72,7 +72,7 @@ def _share_a_type(task: Task, pairs: Ints) -> Bools:
     for kb in sides:
         named = np.array([columns.get(local_name(iri), NONE) for iri in kb.class_iris], np.int32)[kb.types.items]
         vectors.append(sparse.matrix(kb.types.rows[named != NONE], named[named != NONE], 1, (len(kb), len(names))))
-    return sparse.products(vectors[0], vectors[1], pairs, task.work) > 0
+    return sparse.products(vectors[0], vectors[1], pairs) > 0
 
 
 @kernel

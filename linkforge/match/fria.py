@@ -11,7 +11,7 @@ from linkforge.arrays import NONE, Bools, Floats, Ints, marks, unpack
 from linkforge.compiled import inner, kernel
 from linkforge.kb.model import KnowledgeBase
 from linkforge.match.assignment import leaders
-from linkforge.match.features import MOST_FEATURES, Features, WordIndex
+from linkforge.match.features import MOST_FEATURES, Features, WordVectors
 from linkforge.match.spelling import levenshtein_similarity
 from linkforge.match.task import Matches, Task, match_table
 from linkforge.schema.learn import class_pairs
@@ -46,7 +46,7 @@ class _Aligner:
     def __init__(self, task: Task) -> None:
         self._task = task
         self._features = Features.of(task.source), Features.of(task.target)
-        self._index = WordIndex.of(task.source, task.target)
+        self._index = WordVectors.of(task.source, task.target, task.work)
         self._links = task.seeds.fixed
         self._splits = 0
         self.found: list[pl.DataFrame] = []

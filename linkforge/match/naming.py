@@ -1,6 +1,7 @@
 """The start that name-based methods share: the names, the pairs that they settle, and the schema of those."""
 
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -17,10 +18,11 @@ from linkforge.schema.names import find_name_forms
 def name_properties(task: Task) -> Schema:
     """The user's name properties, or else those that are found."""
     given = task.schema or Schema()
-    return Schema(
-        source_names=given.source_names or find_name_forms(task.source, task.target),
-        target_names=given.target_names or find_name_forms(task.target, task.source),
+    source_names, target_names = task.work.together(
+        lambda: given.source_names or find_name_forms(task.source, task.target),
+        lambda: given.target_names or find_name_forms(task.target, task.source),
     )
+    return Schema(source_names=source_names, target_names=target_names)
 
 
 class Naming(NamedTuple):
@@ -35,7 +37,9 @@ class Naming(NamedTuple):
     def of(cls, task: Task) -> Self:
         task.work.report("Comparing names")
         schema = name_properties(task)
-        source, target = Names.of(task.source, schema.source_names), Names.of(task.target, schema.target_names)
+        source, target = task.work.together(
+            partial(Names.of, task.source, schema.source_names), partial(Names.of, task.target, schema.target_names)
+        )
         return cls(schema, source, target, task.seeds.allowed(task.open_among(exact_pairs(source, target))))
 
     def whole_schema(self, task: Task) -> Schema:

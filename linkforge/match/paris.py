@@ -95,7 +95,7 @@ class _Inclusions(NamedTuple):
 
 
 def match(task: Task) -> Matches:
-    source, target, theta = _Side.of(task.source), _Side.of(task.target), float(task.options.theta)
+    (source, target), theta = task.work.map(_Side.of, (task.source, task.target)), float(task.options.theta)
     seeds = _sure(np.concatenate([task.seeds.fixed, free_of(task.seeds.mentioned, task.seeds.fixed)]))
     given = seeds.joined(_equal_literals(task.source, task.target))
     found, inclusions = _sure(seeds.pairs[:0]), _Inclusions(seeds.pairs[:0], np.empty(0), np.empty(0))
@@ -142,17 +142,22 @@ def _evidence(
     return source.groups.memberships[: len(source.kb)] @ bridge, target.groups.memberships[: len(target.kb)]
 
 
+def _weights(task: Task, evidence: tuple[Matrix, Matrix], pairs: Ints) -> Floats:
+    return task.work.over_rows(partial(sparse.products, *evidence), pairs).astype(np.float64)
+
+
 def _probability(task: Task, evidence: tuple[Matrix, Matrix], pairs: Ints) -> Floats:
-    probability: Floats = -np.expm1(-sparse.products(*evidence, pairs, task.work).astype(np.float64))
+    probability: Floats = -np.expm1(-_weights(task, evidence, pairs))
     return probability
 
 
 def _instances(task: Task, evidence: tuple[Matrix, Matrix]) -> _Equalities:
     """Each entity keeps its best candidate, and each candidate its best suitor."""
     free = [~marks(side.shape[0], seeded) for side, seeded in zip(evidence, unpack(task.seeds.fixed), strict=True)]
-    pairs = distinct(sparse.nearest(evidence, [free[0], np.zeros_like(free[1])], free, 4, task.work))
+    space = list(task.work.map(sparse.held, evidence))
+    pairs = distinct(sparse.nearest([space], [free[0], np.zeros_like(free[1])], free, 4, task.work))
     pairs = task.open_among(pairs[~np.isin(pairs, task.seeds.mentioned)])
-    weight = sparse.products(*evidence, pairs, task.work).astype(np.float64)
+    weight = _weights(task, evidence, pairs)
     for side in (0, 1):
         is_best = marks(len(pairs), leaders(unpack(pairs)[side], weight, len(free[side]), 1))
         pairs, weight = pairs[is_best], weight[is_best]

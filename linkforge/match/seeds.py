@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 import numpy as np
 import polars as pl
 
-from linkforge.arrays import NONE, Bools, Ints, column, distinct, pack, unpack
+from linkforge.arrays import NONE, Bools, Ints, column, distinct, pack, positions_in, unpack, within
 from linkforge.errors import InputError
 from linkforge.kb.model import KnowledgeBase
 from linkforge.match.assignment import ONE_TO_ONE, Cardinality
@@ -54,6 +54,10 @@ class Seeds(NamedTuple):
         overruled = len(np.setdiff1d(data.accepted, user.accepted)) - len(stated)
         return cls(user.accepted, stated, identical, same[~alike], rejected, overruled)
 
+    @classmethod
+    def none(cls) -> Self:
+        return cls(_NO_PAIRS, _NO_PAIRS, _NO_PAIRS, _NO_PAIRS, _NO_PAIRS, 0)
+
     @property
     def fixed(self) -> Ints:
         """The pairs that a method must keep."""
@@ -65,9 +69,12 @@ class Seeds(NamedTuple):
 
 
 def shared_iris(source: KnowledgeBase, target: KnowledgeBase) -> Ints:
-    in_target = target.find(source.iris)
-    shared = np.flatnonzero(in_target != NONE)
-    return pack(shared, in_target[shared])
+    # Joining hashes is far quicker than joining IRIs, and most pairs of datasets share few.
+    left, right = (kb.iris.hash().to_numpy().view(np.int64) for kb in (source, target))
+    alike = np.intersect1d(distinct(left), distinct(right), assume_unique=True)
+    left, right = (np.flatnonzero(within(hashes, alike)) for hashes in (left, right))
+    there = positions_in(target.iris.gather(right), source.iris.gather(left))
+    return pack(left[there != NONE], right[there[there != NONE]])
 
 
 def free_of(pairs: Ints, taken: Ints, many: Cardinality = ONE_TO_ONE) -> Ints:

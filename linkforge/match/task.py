@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from importlib import import_module
 from typing import NamedTuple, Protocol, cast
 
@@ -14,7 +13,7 @@ from linkforge.kb.model import KnowledgeBase
 from linkforge.match.seeds import Seeds
 from linkforge.options import Options
 from linkforge.schema.model import Schema
-from linkforge.work import Work
+from linkforge.work import Held, Work
 
 Encoder = Callable[[Sequence[str]], Floats]
 """Gives a vector for each text."""
@@ -33,8 +32,9 @@ _MODULES = {
 
 @dataclass(frozen=True)
 class Task:
-    source: KnowledgeBase
-    target: KnowledgeBase
+    """A method that runs on a cluster reads `source` and `target` only in the steps that it gives to `work`."""
+
+    sides: tuple[Held[KnowledgeBase], Held[KnowledgeBase]]
     seeds: Seeds
     schema: Schema | None
     """The user's, if they gave one."""
@@ -44,21 +44,31 @@ class Task:
     focus: tuple[int, int] | None = None
     """A source and a target entity to be explained. One may be NONE."""
 
-    @cached_property
+    @property
+    def source(self) -> KnowledgeBase:
+        return self.sides[0].get()
+
+    @property
+    def target(self) -> KnowledgeBase:
+        return self.sides[1].get()
+
+    @property
     def selected(self) -> tuple[Bools, Bools]:
         """Where both sides have a selection, a selected entity is no match for a neighbour that only came along."""
         if self.source.selected is None or self.target.selected is None:
             return np.ones(len(self.source), np.bool_), np.ones(len(self.target), np.bool_)
         return self.source.selected, self.target.selected
 
-    def in_step(self, pairs: Ints) -> Bools:
-        left, right = unpack(pairs)
-        agree: Bools = self.selected[0][left] == self.selected[1][right]
-        return agree
-
     def open_among(self, pairs: Ints) -> Ints:
         """The pairs that neither the seeds nor the selections rule out."""
-        return pairs[~within(pairs, self.seeds.rejected) & self.in_step(pairs)]
+        return pairs[~within(pairs, self.seeds.rejected) & in_step(self.selected, pairs)]
+
+
+def in_step(selected: tuple[Bools, Bools], pairs: Ints) -> Bools:
+    """Marks the pairs whose entities are both selected, or both not."""
+    left, right = unpack(pairs)
+    agree: Bools = selected[0][left] == selected[1][right]
+    return agree
 
 
 class Inspection(NamedTuple):

@@ -8,6 +8,7 @@ from urllib.parse import urlsplit
 
 import polars as pl
 
+from linkforge.interning.encoded import COLUMNS
 from linkforge.read import files, iris, packing, streams, syntax, triples, web
 from linkforge.read.reading import Reading
 from linkforge.read.sparql import copying, selecting
@@ -61,4 +62,4 @@ def _batch(rows: pl.DataFrame, base: str) -> pl.DataFrame:
     nodes = rows["tag"].is_null().arg_true()
     objects = rows["o"].clone().scatter(nodes, iris.repair_all(rows["o"].gather(nodes), base))
     columns = iris.repair_all(rows["s"], base), iris.repair_all(rows["p"], base), objects, rows["tag"]
-    return pl.DataFrame(dict(zip(triples.COLUMNS, columns, strict=True)))
+    return pl.DataFrame(dict(zip(COLUMNS, columns, strict=True)))

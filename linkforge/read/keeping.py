@@ -19,6 +19,7 @@ import pyoxigraph as ox
 
 from linkforge import output
 from linkforge.errors import InputError, OutputError
+from linkforge.interning.batches import Batch
 from linkforge.read import curies, record, stores
 from linkforge.read.reading import Reading
 from linkforge.read.record import Copy
@@ -42,7 +43,7 @@ class Original(NamedTuple):
     files: dict[str, list[int]] | None
     """As in `Copy`, or None if they are gone."""
     is_endpoint: Callable[[], bool]
-    read: Callable[[Reading, Journal], Iterator[pl.DataFrame]]
+    read: Callable[[Reading, Journal], Iterator[Batch]]
 
 
 def keep(original: Original, folder: Path, reading: Reading) -> Copy:
@@ -166,9 +167,9 @@ class _Writer:
         journal = Journal(self._folder / _JOURNALS).about(original.iris, settings, reading.options.refresh)
         if journal.folder and journal.folder.exists():
             _log.info("Resuming the copy of %s from %s.", original.name, time.ctime(journal.folder.stat().st_mtime))
-        batches = original.read(reading, journal)
+        tables = map(Batch.table, original.read(reading, journal))
         # The journal is there to be resumed from, so the store is touched only when the server is done.
-        stores.fill(self._store, list(batches) if is_endpoint else batches, ox.NamedNode(graph))
+        stores.fill(self._store, list(tables) if is_endpoint else tables, ox.NamedNode(graph))
         self._store.flush()
         if not (triples := self._size(graph)):
             raise reading.nothing_in(original.name)

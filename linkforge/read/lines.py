@@ -6,6 +6,7 @@ parser is never resumed after an error, since it would join the pieces of differ
 
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
@@ -14,7 +15,10 @@ import polars as pl
 import pyoxigraph as ox
 
 from linkforge.errors import InputError
+from linkforge.interning.batches import Batch
+from linkforge.interning.encoded import Encoded
 from linkforge.read import decoding, iris, limits, ntriples, triples
+from linkforge.read.chunks import Chunk, Stretch, overlong_line
 from linkforge.read.reading import KEPT_FAULTS, Fault, Reading
 from linkforge.read.streams import Document
 from linkforge.work import Work
@@ -35,6 +39,7 @@ class Manner(NamedTuple):
     base: str
     strict: bool
     wanted_graphs: frozenset[str]
+    scope: str
 
     @property
     def syntax(self) -> ox.RdfFormat:
@@ -46,7 +51,7 @@ class Parsed:
     """What one chunk of whole lines holds. Its lines are numbered from 0."""
 
     lines: int = 0
-    batches: list[pl.DataFrame] = field(default_factory=list)
+    batches: list[Batch] = field(default_factory=list)
     graphs: set[str] = field(default_factory=set)
     good: int = 0
     bad: int = 0
@@ -55,35 +60,37 @@ class Parsed:
     mended: list[int] = field(default_factory=list)
     guessed: list[int] = field(default_factory=list)
     too_deep: int | None = None
+    too_long: int | None = None
 
 
-def read(document: Document, syntax: ox.RdfFormat, reading: Reading, work: Work) -> Iterator[pl.DataFrame]:
-    manner = Manner(syntax == ox.RdfFormat.N_QUADS, document.iri, reading.strict, reading.wanted_graphs)
+def read(
+    document: Document, chunks: Iterable[Chunk], syntax: ox.RdfFormat, reading: Reading, work: Work
+) -> Iterator[Batch]:
+    has_graphs = syntax == ox.RdfFormat.N_QUADS
+    manner = Manner(has_graphs, document.iri, reading.strict, reading.wanted_graphs, document.scope)
     first_line, good, bad, example = 1, 0, 0, None
-    for parsed in work.map(partial(parse_chunk, manner=manner), _chunks(document.blocks)):
-        if parsed is None:
-            raise limits.too_long(f"{document.name}, line {first_line}", "the line")
+    for parsed in work.map(partial(parse_chunk, manner=manner), chunks):
         faults = _record(parsed, document.name, first_line, syntax, reading)
         first_line, good, bad = first_line + parsed.lines, good + parsed.good, bad + parsed.bad
         example = example or next(iter(faults), None)
         if bad > _HOPELESS and bad > 10 * good:
             break
-        yield pl.concat(parsed.batches)
+        yield from parsed.batches
     if bad > good:
         advice = "Check that it is the right file, and that its name gives its syntax."
         raise InputError(f"{example}. Most lines are not valid {syntax.name} ({bad:,} of {good + bad:,}). {advice}")
 
 
-def parse_chunk(data: bytes | None, manner: Manner) -> Parsed | None:
-    """None stands for a line that is too long, and is passed on."""
-    if data is None:
-        return None
+def parse_chunk(chunk: Chunk, manner: Manner) -> Parsed:
+    data = chunk.read() if isinstance(chunk, Stretch) else chunk
+    if (row := overlong_line(data)) is not None:
+        return Parsed(too_long=row)
     parsed = Parsed()
     lines = _decoded_lines(data if b"\n" in data else data.replace(b"\r", b"\n"), parsed)
-    usual, rows = ntriples.take_usual(lines, graphs=manner.has_graphs)
-    if manner.wanted_graphs:  # Only Oxigraph's quads say which graph they are in.
-        usual, rows = usual.clear(), pl.int_range(len(lines), eager=True)
-    parsed.lines, parsed.good, parsed.batches = len(lines), len(usual), [usual]
+    parsed.lines, rows = len(lines), pl.int_range(len(lines), eager=True)
+    if not manner.wanted_graphs:  # Only Oxigraph's quads say which graph they are in.
+        usual, rows = ntriples.take_usual(lines, graphs=manner.has_graphs)
+        parsed.good, parsed.batches = usual.triples, [Batch.of(usual.in_scope(manner.scope))]
     others = pl.DataFrame({"row": rows, "line": lines.gather(rows)})
     others = others.filter(~pl.col("line").str.contains(r"^[ \t\r]*(?:#[^\r]*)?$"))
     if len(others):
@@ -94,6 +101,8 @@ def parse_chunk(data: bytes | None, manner: Manner) -> Parsed | None:
 
 
 def _record(parsed: Parsed, name: str, first_line: int, syntax: ox.RdfFormat, reading: Reading) -> list[Fault]:
+    if parsed.too_long is not None:
+        raise limits.too_long(f"{name}, line {first_line + parsed.too_long}", "the line")
     if parsed.too_deep is not None:
         raise limits.too_deep(f"{name}, line {first_line + parsed.too_deep}", limits.NESTING)
     faults = [Fault(name, first_line + row, cause) for row, cause in sorted(parsed.faults.items())]
@@ -108,9 +117,9 @@ def _record(parsed: Parsed, name: str, first_line: int, syntax: ox.RdfFormat, re
 
 
 def _decoded_lines(data: bytes, parsed: Parsed) -> pl.Series:
-    if data.isascii() or not decoding.has_stray_bytes(text := data.decode(errors="surrogateescape")):
+    with suppress(pl.exceptions.ComputeError):
         return ntriples.lines_of(data)
-    lines = text.removesuffix("\n").split("\n")
+    lines = data.decode(errors="surrogateescape").removesuffix("\n").split("\n")
     for row, line in enumerate(lines):
         if decoding.has_stray_bytes(line):
             lines[row] = decoding.as_western(line) or ""
@@ -140,7 +149,8 @@ def _parse_unusual(others: pl.DataFrame, manner: Manner, parsed: Parsed) -> None
             for row, text in group.iter_rows():
                 quads += _parse_line(row, text, manner, parsed)
     parsed.good += len(quads)
-    parsed.batches += ntriples.batches(triples.in_graphs(quads, manner.wanted_graphs, parsed.graphs))
+    if tables := list(ntriples.tables(triples.in_graphs(quads, manner.wanted_graphs, parsed.graphs))):
+        parsed.batches.append(Batch.of(Encoded.of(pl.concat(tables)).in_scope(manner.scope)))
 
 
 def _parse_line(row: int, line: str, manner: Manner, parsed: Parsed) -> list[ox.Quad]:
@@ -179,19 +189,3 @@ def _fail(parsed: Parsed, row: int, cause: str) -> None:
     parsed.bad += 1
     if len(parsed.faults) < KEPT_FAULTS or row == parsed.lines - 1:
         parsed.faults[row] = cause
-
-
-def _chunks(blocks: Iterable[bytes]) -> Iterator[bytes | None]:
-    """Whole lines, and last a None if one is too long."""
-    held = b""
-    for block in blocks:
-        ending = b"\n" if b"\n" in block else b"\r"
-        first, end = block.find(ending), block.rfind(ending, 0, len(block) - (ending == b"\r")) + 1
-        if len(held) + (first if end else len(block)) > limits.TERM_BYTES:
-            yield None
-            return
-        if end:
-            yield b"".join([held, memoryview(block)[:end]])
-        held = block[end:] if end else held + block
-    if held:
-        yield held

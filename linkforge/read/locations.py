@@ -1,4 +1,4 @@
-"""The documents that a name stands for: a file, a folder, a glob, standard input or a dump's URL."""
+"""The documents that a name stands for: a file, a folder, a glob, standard input or a URL."""
 
 import glob
 import hashlib
@@ -6,12 +6,12 @@ import os
 import stat
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 from typing import IO, NamedTuple
 
 from linkforge.errors import InputError, suggestion
-from linkforge.read import iris, packing, streams, web
+from linkforge.read import iris, packing, storage, streams, web
 from linkforge.read.reading import Reading
 from linkforge.read.streams import Document
 
@@ -29,27 +29,56 @@ class Location(NamedTuple):
     is_named: bool = True
     url: str | None = None
     """As it was given, with any credentials."""
+    address: str | None = None
+    """In storage that fsspec reaches."""
 
     def state(self) -> list[int] | None:
-        """What changes when a local file does."""
-        status = self.path.stat() if self.path else None
-        return status and [status.st_size, status.st_mtime_ns]
+        """The size of a file that can be read twice, and what changes when it does."""
+        if self.address:
+            return storage.state(self.address)
+        try:
+            status = self.path.stat() if self.path else None
+        except OSError as error:
+            raise _unreadable(self.name, error) from None
+        return [status.st_size, status.st_mtime_ns] if status and stat.S_ISREG(status.st_mode) else None
 
     def document(self, reading: Reading, report: Report | None = None, site: web.Site | None = None) -> Document:
         if self.url:
             iri, size, blocks = (site or web.Site(self.url, reading.options)).download()
             return Document(self.name, iri, self._watched(blocks, size, reading, report))
-        ordinary = self.path if self.path and self.path.is_file() else None
-        blocks = self._watched(self._blocks(), ordinary.stat().st_size if ordinary else None, reading, report)
-        return Document(self.name, self.iri, blocks, self.is_named, ordinary)
+        state = self.state()
+        blocks = self._watched(self._blocks(), state[0] if state else None, reading, report)
+        return Document(self.name, self.iri, blocks, self.is_named, self.path if state else None)
 
-    def _blocks(self) -> Iterator[bytes]:
+    @contextmanager
+    def open(self) -> Iterator[IO[bytes]]:
         try:
-            opened: AbstractContextManager[IO[bytes]] = self.path.open("rb") if self.path else _standard_input()
+            opened: AbstractContextManager[IO[bytes]] = (
+                self.path.open("rb")
+                if self.path
+                else storage.opened(self.address)
+                if self.address
+                else _standard_input()
+            )
             with opened as file:
-                yield from streams.blocks_of(file)
+                yield file
         except OSError as error:
             raise _unreadable(self.name, error) from None
+
+    def checksum(self, _state: object) -> str:
+        """The state is an argument so that a kept result is not taken for that of a file that has changed."""
+        checksum = hashlib.sha256()
+        for block in self._blocks():
+            checksum.update(block)
+        return checksum.hexdigest()
+
+    @property
+    def stage(self) -> str:
+        return f"Reading {self.name.rstrip('/').rpartition('/')[2]}"
+
+    def _blocks(self) -> Iterator[bytes]:
+        with self.open() as file:
+            yield from streams.blocks_of(file)
 
     def _watched(
         self, blocks: Iterator[bytes], size: int | None, reading: Reading, report: Report | None
@@ -59,13 +88,15 @@ class Location(NamedTuple):
             checksum.update(block)
             done += len(block)
             if report:
-                report(f"Reading {self.name.rstrip('/').rpartition('/')[2]}", done, size)
+                report(self.stage, done, size)
             yield block
         reading.checksums[self.iri] = checksum.hexdigest()
 
 
 def locate(name: str | os.PathLike[str]) -> list[Location]:
     """Fails now, and not after minutes of reading another source."""
+    if isinstance(name, str) and storage.is_address(name):
+        return [Location(shown(one), iri_of(one), is_named=one == name, address=one) for one in storage.files(name)]
     if not is_local(name):
         return [Location(shown(name), iri_of(name), url=None if name == STANDARD_INPUT else str(name))]
     path = local_path(name)
@@ -74,7 +105,7 @@ def locate(name: str | os.PathLike[str]) -> list[Location]:
         return _found([file for match in matches for file in _files_in(match)], f"{path}: matches no file.")
     if stat.S_ISDIR(_mode(path)):
         return _found(list(_files_in(path)), f"{path}: is an empty folder.")
-    return [Location(str(path), file_iri(path), path)]
+    return [Location(str(path), file_iri(path), path.absolute())]
 
 
 def locate_one(name: str | os.PathLike[str]) -> Location:
@@ -85,7 +116,7 @@ def locate_one(name: str | os.PathLike[str]) -> Location:
 
 
 def is_local(name: str | os.PathLike[str]) -> bool:
-    return not (isinstance(name, str) and (name == STANDARD_INPUT or web.is_url(name)))
+    return not (isinstance(name, str) and (name == STANDARD_INPUT or web.is_url(name) or storage.is_address(name)))
 
 
 def shown(name: str | os.PathLike[str]) -> str:
@@ -118,7 +149,7 @@ def file_iri(path: Path) -> str:
 def _found(files: list[Path], otherwise: str) -> list[Location]:
     if not files:
         raise InputError(f"{otherwise} Check the path.")
-    return [Location(str(file), file_iri(file), file, is_named=False) for file in dict.fromkeys(files)]
+    return [Location(str(file), file_iri(file), file.absolute(), is_named=False) for file in dict.fromkeys(files)]
 
 
 def _files_in(path: Path, above: frozenset[Path] = frozenset()) -> Iterator[Path]:
@@ -151,4 +182,4 @@ def _standard_input() -> AbstractContextManager[IO[bytes]]:
 
 
 def _unreadable(name: str, error: OSError) -> InputError:
-    return InputError(f"{name}: cannot be read: {error.strerror}.")
+    return InputError(f"{name}: cannot be read: {error.strerror or error}.")

@@ -1,14 +1,18 @@
-"""N-Triples and N-Quads in their usual spelling, checked by one pattern and split by polars.
+"""N-Triples and N-Quads in their usual spelling, split by polars.
 
-There is no Python object per triple. What does not match the pattern is left to Oxigraph.
+There is no Python object per triple. Each distinct term is checked by a pattern, and a line with one that does not
+match is left to Oxigraph.
 """
 
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
+import numpy as np
 import polars as pl
 import pyoxigraph as ox
 
+from linkforge.arrays import Ints, intern
+from linkforge.interning.encoded import Encoded
 from linkforge.read import iris, triples
 from linkforge.vocabulary import RDF, XSD
 
@@ -18,23 +22,40 @@ _NODE = rf"(?:{_IRI}|_:[A-Za-z0-9_][A-Za-z0-9_\-]*)"
 _ESCAPE = r'\\(?:["\\bfnrt]|u(?:[0-9A-CEFa-cef][0-9A-Fa-f]|[Dd][0-7])[0-9A-Fa-f]{2})'
 _LANGUAGE = r"[A-Za-z]{2,3}(?:-[A-Za-z]{4})?(?:-[A-Za-z]{2})?"
 _LITERAL = rf'"(?:[^"\\\x00-\x1f]|{_ESCAPE})*"(?:@{_LANGUAGE}|\^\^{_IRI})?'
-_TRIPLE = rf"^{_NODE} {_IRI} (?:{_NODE}|{_LITERAL})"
+_OBJECT = rf"^(?:{_NODE}|{_LITERAL})"
 _BATCH_BYTES = 12 << 20
 
 
-def take_usual(lines: pl.Series, *, graphs: bool) -> tuple[pl.DataFrame, pl.Series]:
+def take_usual(lines: pl.Series, *, graphs: bool) -> tuple[Encoded, pl.Series]:
     """The triples of the lines that are valid and in the usual spelling, and the row numbers of the others."""
-    usual = lines.str.contains(_TRIPLE + r" \.$")
-    if graphs and not usual.all():
-        in_graph = lines.str.contains(rf"{_TRIPLE} {_NODE} \.$")
-        lines, usual = lines.str.replace(r" [^ ]+ \.$", " .").zip_with(in_graph, lines), usual | in_graph
+    parts = lines.str.splitn(" ", 3).struct.unnest().fill_null("")
+    (subjects, s), (predicates, p), (rests, o) = map(intern, parts)
+    if graphs:
+        rests = rests.str.replace(r" [^ ]+ \.$", " .").zip_with(rests.str.contains(rf"{_OBJECT} {_NODE} \.$"), rests)
+    is_object = rests.str.contains(rf"{_OBJECT} \.$")
     for datatype in ("langString", "dirLangString"):
-        usual &= ~lines.str.ends_with(f"^^<{RDF}{datatype}> .")
-    return _split(lines.filter(usual)), (~usual).arg_true()
+        is_object &= ~rests.str.ends_with(f"^^<{RDF}{datatype}> .")
+    usual = is_object.to_numpy()[o] & subjects.str.contains(f"^{_NODE}$").to_numpy()[s]
+    usual &= predicates.str.contains(f"^{_IRI}$").to_numpy()[p]
+
+    is_literal = rests.str.starts_with('"')
+    is_node, is_literal = is_object & ~is_literal, is_object & is_literal
+    texts, tags, tag_ids = _literals(rests.filter(is_literal).str.strip_suffix(" ."))
+    objects = rests.filter(is_node).str.strip_suffix(" .")
+    nodes = pl.concat([*(terms.str.strip_chars("<>") for terms in (subjects, predicates, objects)), tags])
+    p += len(subjects)
+    edges, values = usual & is_node.to_numpy()[o], usual & is_literal.to_numpy()[o]
+    object_ids, text_ids = (
+        _numbers(is_node)[o[edges]] + len(subjects) + len(predicates),
+        _numbers(is_literal)[o[values]],
+    )
+    by_value = s[values], p[values], tag_ids[text_ids] + (len(nodes) - len(tags)), text_ids
+    found = Encoded(nodes, texts, np.vstack([s[edges], p[edges], object_ids]), np.vstack(by_value))
+    return found, pl.Series(np.flatnonzero(~usual))
 
 
-def batches(quads: Iterable[ox.Quad]) -> Iterator[pl.DataFrame]:
-    """Batches from any of Oxigraph's iterators. Writing lines in Rust beats reading terms in Python."""
+def tables(quads: Iterable[ox.Quad]) -> Iterator[pl.DataFrame]:
+    """Tables from any of Oxigraph's iterators. Writing lines in Rust beats reading terms in Python."""
     remaining, size = iter(quads), 64
     while held := list(islice(remaining, size)):
         text = ox.serialize(held, format=ox.RdfFormat.N_QUADS) or b""
@@ -44,31 +65,32 @@ def batches(quads: Iterable[ox.Quad]) -> Iterator[pl.DataFrame]:
             yield triples.from_quads(held)
             continue
         usual, others = take_usual(lines, graphs=True)
-        yield pl.concat([usual, triples.from_quads(held[row] for row in others)])
+        yield pl.concat([usual.table(), triples.from_quads(held[row] for row in others)])
 
 
 def lines_of(data: bytes) -> pl.Series:
+    """Raises polars' `ComputeError` if the data is not UTF-8."""
+    if data.startswith(b"<"):
+        return pl.read_lines(data).to_series()
     # The empty first line stops polars from taking text that starts like a zlib header for one.
     return pl.read_lines(b"\n" + data).to_series()[1:]
 
 
-def _split(lines: pl.Series) -> pl.DataFrame:
-    terms = lines.str.strip_suffix(" .").str.splitn(" ", 3).struct.rename_fields(triples.COLUMNS.names()[:3])
-    table = terms.struct.unnest().with_columns(pl.col("subject", "predicate").str.strip_chars("<>"))
-    is_literal = table["object"].str.starts_with('"')
-    links = table.filter(~is_literal).with_columns(pl.col("object").str.strip_chars("<>"), tag=pl.lit(None, pl.String))
-    return pl.concat([links, _split_literals(table.filter(is_literal))])
+def _numbers(is_kept: pl.Series) -> Ints:
+    """The position of each row among those that are kept."""
+    return np.cumsum(is_kept.to_numpy(), dtype=np.int32) - 1
 
 
-def _split_literals(table: pl.DataFrame) -> pl.DataFrame:
-    suffix = table["object"].str.split('"').list.last()
-    quoted = table["object"].str.strip_suffix(suffix)
-    text = quoted.str.strip_prefix('"').str.strip_suffix('"')
+def _literals(spelled: pl.Series) -> tuple[pl.Series, pl.Series, Ints]:
+    """Their texts, their tags, and the position of each one's tag."""
+    suffix = spelled.str.split('"').list.last()
+    quoted = spelled.str.strip_suffix(suffix)
+    texts = quoted.str.strip_prefix('"').str.strip_suffix('"')
     escaped = quoted.str.contains("\\", literal=True).arg_true()
     if len(escaped):
-        text.scatter(escaped, quoted.gather(escaped).str.json_decode(pl.String))
-    tags = {written: _tag(written) for written in suffix.unique()}
-    return table.with_columns(object=text, tag=suffix.replace(tags))
+        texts.scatter(escaped, quoted.gather(escaped).str.json_decode(pl.String))
+    suffixes, tag_ids = intern(suffix)
+    return texts, pl.Series(map(_tag, suffixes), dtype=pl.String), tag_ids
 
 
 def _tag(suffix: str) -> str:

@@ -2,13 +2,13 @@
 
 import json
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import polars as pl
 
 from linkforge.errors import InputError
-from linkforge.options import Options, Selection
+from linkforge.options import SELECTING, Options, Selection
 from linkforge.read import curies
 
 KEPT_FAULTS = 1000
@@ -67,6 +67,16 @@ class Reading:
     def wanted_graphs(self) -> frozenset[str]:
         prefixes = curies.WELL_KNOWN | self.options.prefixes
         return frozenset(curies.expand(graph, prefixes) for graph in self.selection.graphs)
+
+    def portable(self) -> "Reading":
+        """With only the options that say what is read, for a worker."""
+        return replace(self, options=self.options.only(SELECTING))
+
+    def anew(self) -> "Reading":
+        """With nothing met yet, and only the options that say how a file is parsed."""
+        wanted = {f"{self.side}_graph": self.selection.graphs}
+        options = Options.of(strict=self.strict, encoding=self.options.encoding, prefix=self.options.prefix, **wanted)
+        return Reading(options, self.side)
 
     def saved(self) -> dict[str, Any]:
         """What a later run must be told again, as JSON."""

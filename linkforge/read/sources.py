@@ -11,6 +11,7 @@ import polars as pl
 import pyoxigraph as ox
 
 from linkforge.errors import InputError, UsageError
+from linkforge.interning.batches import Batch
 from linkforge.read import endpoints, files, graphs, keeping, locations, record, stores, web
 from linkforge.read.locations import Location
 from linkforge.read.reading import Reading
@@ -31,18 +32,22 @@ class Reader(NamedTuple):
     location: str | None
     """Its IRI, if it has one."""
     reading: Reading
-    batches: Callable[[Work], Iterator[pl.DataFrame]]
+    batches: Callable[[Work], Iterator[Batch]]
     original: Callable[[Work], keeping.Original] | None = None
     """For a source that a store can keep."""
     is_piped: bool = False
+    files: Sequence[Location] = ()
+    """Those that workers open by themselves."""
 
 
 def reader_for(source: Source, reading: Reading) -> Reader:
     if isinstance(source, ox.Store):
-        return Reader("Oxigraph store", None, reading, lambda _: stores.read(source, "Oxigraph store", reading))
+        return Reader(
+            "Oxigraph store", None, reading, _tabled(lambda _: stores.read(source, "Oxigraph store", reading))
+        )
     # Whoever holds a Graph has imported rdflib, and nobody else should wait for it.
     if "rdflib" in sys.modules and isinstance(source, sys.modules["rdflib"].Graph):
-        return Reader("rdflib graph", None, reading, lambda _: graphs.read_rdflib(source, reading))
+        return Reader("rdflib graph", None, reading, _tabled(lambda _: graphs.read_rdflib(source, reading)))
     names: list[Any] = list(source) if isinstance(source, list | tuple) else [source]
     if not names or not all(isinstance(name, str | os.PathLike) for name in names):
         kinds = "a path or URL, a list of them, a pyoxigraph.Store or an rdflib.Graph"
@@ -50,20 +55,33 @@ def reader_for(source: Source, reading: Reading) -> Reader:
     if path := next(filter(stores.is_store, map(locations.local_path, filter(locations.is_local, names))), None):
         if len(names) > 1:
             raise UsageError(f"{path}: is a store, which cannot be merged with other files. Give it alone.")
-        return Reader(str(path), locations.file_iri(path), reading, lambda _: keeping.read_as_source(path, reading))
+        batches = _tabled(lambda _: keeping.read_as_source(path, reading))
+        return Reader(str(path), locations.file_iri(path), reading, batches)
     return _named(names, reading)
+
+
+def _tabled(tables: Callable[[Work], Iterator[pl.DataFrame]]) -> Callable[[Work], Iterator[Batch]]:
+    return lambda work: work.map(Batch.of_table, tables(work))
 
 
 def _named(names: Sequence[Name], reading: Reading) -> Reader:
     iris = [locations.iri_of(name) for name in names]
     is_piped = any(name == locations.STANDARD_INPUT for name in names)
     shown = locations.shown(names[0]) + (f" and {len(names) - 1} more" if len(names) > 1 else "")
-    original = partial(_original, names, shown, iris, _found_or_kept(names, iris, reading), reading)
-    location = iris[0] if len(names) == 1 and not is_piped else None
+    found = _found_or_kept(names, iris, reading)
+    original = partial(_original, names, shown, iris, found, reading)
+    reader = Reader(
+        shown,
+        iris[0] if len(names) == 1 and not is_piped else None,
+        reading,
+        lambda work: original(work).read(reading, Journal()),
+        is_piped=is_piped,
+    )
     if reading.options.store is None or is_piped:
-        return Reader(shown, location, reading, lambda work: original(work).read(reading, Journal()), None, is_piped)
+        return reader._replace(files=[place for place in found or () if place.state()])
     folder = Path(reading.options.store)
-    return Reader(shown, location, reading, lambda work: keeping.read(original(work), folder, reading), original)
+    kept = _tabled(lambda work: keeping.read(original(work.here()), folder, reading))
+    return reader._replace(batches=kept, original=original)
 
 
 def _found_or_kept(names: Sequence[Name], iris: list[str], reading: Reading) -> list[Location] | None:
@@ -98,13 +116,10 @@ def _original(
             raise UsageError(f"{answering[0].name}: is no dump, and an endpoint cannot be merged with other files.")
         return bool(answering)
 
-    def read(reading: Reading, journal: Journal) -> Iterator[pl.DataFrame]:
+    def read(reading: Reading, journal: Journal) -> Iterator[Batch]:
         if is_endpoint():
-            return endpoints.read(sites[urls[0]], reading, work, journal)
-        documents = (
-            place.document(reading, work.report, sites.get(place.url or "")) for place in found or _found(names)
-        )
-        return files.read(documents, shown, reading, work)
+            return work.map(Batch.of_table, endpoints.read(sites[urls[0]], reading, work, journal))
+        return files.read(found or _found(names), sites, shown, reading, work)
 
     states = None if found is None else {place.iri: state for place in found if (state := place.state())}
     return keeping.Original(shown, iris, list(map(web.fingerprint, urls)), states, is_endpoint, read)

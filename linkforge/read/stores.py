@@ -44,7 +44,7 @@ def read(store: ox.Store, name: str, reading: Reading, graphs: Sequence[str] | N
     if reading.selection.where and reading.selected is None:
         reading.matching = matching(store, reading.selection.where, prefixes, nodes)
     quads = chain.from_iterable(store.quads_for_pattern(None, None, None, node) for node in nodes) if nodes else store
-    yield from ntriples.batches(quads)
+    yield from ntriples.tables(quads)
 
 
 def matching(

@@ -28,6 +28,8 @@ class Document(NamedTuple):
     """The user named it. What is only found in a folder or an archive need not be RDF."""
     path: Path | None = None
     """An ordinary file with the same bytes, if there is one."""
+    scope: str = ""
+    """What sets its blank nodes apart from those of the source's other documents."""
 
     @property
     def suffix(self) -> str:

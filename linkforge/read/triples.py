@@ -1,9 +1,4 @@
-"""The batch of triples that every adapter yields, and how Oxigraph's objects become one.
-
-A batch is a table of four string columns. `subject`, `predicate` and `object` hold an IRI with no
-brackets, a blank node as `_:label`, or a literal's text with no escapes. `tag` is null unless the object
-is a literal: then it is `@` and a language, a datatype's IRI, or empty for a plain string.
-"""
+"""How Oxigraph's objects become a table of triples, with the `COLUMNS` that `interning/encoded.py` defines."""
 
 import hashlib
 import re
@@ -12,10 +7,9 @@ from collections.abc import Collection, Iterable
 import polars as pl
 import pyoxigraph as ox
 
+from linkforge.interning.encoded import COLUMNS
 from linkforge.read import iris
 from linkforge.vocabulary import XSD
-
-COLUMNS = pl.Schema(dict.fromkeys(("subject", "predicate", "object", "tag"), pl.String()))
 
 BATCH_SIZE = 100_000
 """Triples in a batch: about 12 MB of N-Triples."""
@@ -30,7 +24,7 @@ def from_rows(rows: Iterable[Row]) -> pl.DataFrame:
 
 
 def from_quads(quads: Iterable[ox.Quad]) -> pl.DataFrame:
-    """The slow way to a batch, a Python object at a time, for what `ntriples.split` cannot take."""
+    """The slow way to a table, a Python object at a time, for what `ntriples.take_usual` cannot take."""
     return from_rows((_node(quad.subject), _node(quad.predicate), *_object(quad.object)) for quad in quads)
 
 

@@ -1,6 +1,7 @@
 """Each shared fast path against a slow, obvious one."""
 
 from itertools import product
+from unittest.mock import patch
 
 import numpy as np
 import polars as pl
@@ -9,13 +10,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.sparse import csr_array
 
-from linkforge.arrays import NONE, pack, unpack
+from linkforge.arrays import NONE, Ragged, pack, unpack
+from linkforge.kb.model import Facts
 from linkforge.kb.names import Names
-from linkforge.match import sparse
+from linkforge.match import candidates, features, sparse
 from linkforge.match.assignment import Cardinality, assign, leaders
-from linkforge.match.auto import contest
-from linkforge.match.auto.names import NameComparer
-from linkforge.work import on_threads
+from linkforge.match.auto import bags, contest
+from linkforge.match.auto.names import NameComparer, similarities
+from linkforge.work import Work
 
 SEEDS = st.integers(0, 10**6)
 
@@ -38,8 +40,7 @@ def scored_pairs(seed):
 @given(SEEDS)
 def test_products(seed):
     left, right = vectors(seed)
-    with on_threads(1) as work:
-        found = sparse.products(csr_array(left), csr_array(right), pack(*np.indices((7, 9)).reshape(2, -1)), work)
+    found = sparse.products(csr_array(left), csr_array(right), pack(*np.indices((7, 9)).reshape(2, -1)))
     assert found.tolist() == (left @ right.T).ravel().tolist()
 
 
@@ -47,8 +48,8 @@ def test_products(seed):
 def test_nearest(seed):
     left, right = vectors(seed)
     searching, eligible = [np.ones(7, bool), np.zeros(9, bool)], [np.ones(7, bool), np.arange(9) > 0]
-    with on_threads(1) as work:
-        rows, partners = unpack(sparse.nearest([csr_array(left), csr_array(right)], searching, eligible, 3, work))
+    space = [sparse.held(csr_array(side)) for side in (left, right)]
+    rows, partners = unpack(sparse.nearest([space], searching, eligible, 3, Work()))
     for row, scores in enumerate(left @ right.T):
         assert scores[partners[rows == row]].tolist() == sorted(filter(None, scores[1:]), reverse=True)[:3]
 
@@ -56,8 +57,8 @@ def test_nearest(seed):
 def test_nearest_passes_over_a_key_that_everyone_has(monkeypatch):
     monkeypatch.setattr(sparse, "_EFFORT", 0)
     crowd = csr_array(np.column_stack([np.ones(400), np.arange(400) == 7]).astype(np.float32))
-    with on_threads(1) as work:
-        found = sparse.nearest([crowd, crowd], [np.ones(400, bool)] * 2, [np.ones(400, bool)] * 2, 3, work)
+    everyone = [np.ones(400, bool)] * 2
+    found = sparse.nearest([[sparse.held(crowd)] * 2], everyone, everyone, 3, Work())
     assert set(found) == {7 << 32 | 7}
 
 
@@ -107,5 +108,42 @@ def test_word_similarity(one, other):
     else:
         expected = spelling if spelling >= 0.6 and len(longer) >= 4 else 0
     names = (Names(np.array([0, 1]), np.zeros(1, np.int32), pl.Series([name])) for name in (one, other))
-    with on_threads(1) as work:
-        assert NameComparer.of(*names).similarity(np.zeros(1, np.int64), work)[0] == pytest.approx(expected)
+    assert similarities(NameComparer.of(*names), np.zeros(1, np.int64))[0] == pytest.approx(expected)
+
+
+def ragged(rows):
+    return Ragged(np.cumsum([0, *map(len, rows)]), np.array([item for row in rows for item in sorted(row)], np.int32))
+
+
+@given(SEEDS)
+def test_bag_vectors(seed):
+    rng = np.random.default_rng(seed)
+    tokens = [set(rng.integers(0, 9, rng.integers(4))) for _ in range(6)]
+    values = Facts.of(*(rng.integers(0, top, 14) for top in (5, 3, 6)), 5)
+    field_weights, token_weights = rng.random(3), rng.random(9)
+    facts, expected = list(zip(values.subjects, values.predicates, values.objects, strict=True)), np.zeros((5, 9))
+    for entity, field, literal in facts:
+        size = sum(len(tokens[other]) for *cell, other in facts if cell == [entity, field])
+        expected[entity, list(tokens[literal])] += field_weights[field] / max(size, 1) ** 0.5
+    expected = np.sqrt(expected) * token_weights
+    expected /= np.maximum(np.linalg.norm(expected, axis=1, keepdims=True), 1e-9)
+
+    holds = features.tokens_held(values, ragged(tokens), Work())
+    weights = bags._token_sums(
+        bags._Side(values, field_weights, ragged(tokens), holds), field_weights, ragged(tokens).lengths, 9
+    )
+    bags._root_and_scale(holds, weights, token_weights)
+    assert sparse.indicator(holds, 9, weights).toarray() == pytest.approx(expected, rel=1e-5)
+
+
+@given(*[st.lists(st.sets(st.integers(0, 5), min_size=1), min_size=1, max_size=6)] * 2)
+def test_shared_words_in_any_number_of_partitions(left, right):
+    expected = {
+        i << 32 | j
+        for (i, one), (j, other) in product(enumerate(left), enumerate(right))
+        if len(one & other) >= min(2, len(one), len(other))
+    }
+    sides = [(ragged(names), np.arange(len(names), dtype=np.int32)) for names in (left, right)]
+    for size in (3, 1000):
+        with patch.object(candidates, "_PARTITION_WORDS", size):
+            assert set(candidates.sharing_words(candidates.index_words(*sides, Work()), 99, Work())) == expected

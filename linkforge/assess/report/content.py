@@ -37,7 +37,7 @@ class Reference(NamedTuple):
 def content(links: pl.DataFrame, run: Run, warnings: Sequence[str], reference: Reference | None) -> dict[str, Any]:
     sides = Labeller.both(run.source, run.target, run.schema)
     pairs = pl.concat(
-        [links.with_columns(linked=True), run.near_misses.with_columns(linked=False)], how="diagonal_relaxed"
+        [links.with_columns(linked=True), run.near_misses.get().with_columns(linked=False)], how="diagonal_relaxed"
     )
     pairs = pairs.with_columns(left=sides[0].kb.find(pairs["source"]), right=sides[1].kb.find(pairs["target"]))
     pairs = (
@@ -134,7 +134,7 @@ def _reference(links: pl.DataFrame, reference: Reference) -> dict[str, float]:
 
 def _side(side: Labeller, linked: Ints) -> dict[str, Any]:
     kb = side.kb
-    counted: Bools = kb.publishable() & kb.is_selected()
+    counted: Bools = kb.publishable & kb.is_selected()
     is_linked, owners = marks(len(kb), linked) & counted, kb.types.rows
     totals, found = (
         np.bincount(kb.types.items[among[owners]], minlength=len(kb.class_iris)) for among in (counted, is_linked)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit
 
-from linkforge.arrays import NONE, Bools, Floats, Ints, distinct
-from linkforge.compiled import inner, kernel
+from linkforge.arrays import NONE, Bools, Floats, Ints, distinct, marks, sums
+from linkforge.compiled import FAR, inner, kernel, prefetch
 from linkforge.match.assignment import Cardinality, leaders
 from linkforge.match.auto import decoys
 from linkforge.match.auto.decoys import Curve
@@ -64,16 +64,15 @@ class Outcome(NamedTuple):
     standing: Floats
     curve: Curve
 
-    @property
-    def log_odds(self) -> Floats:
-        return self.curve.log_odds(self.standing)
+    def above(self, log_odds: float) -> Bools:
+        return self.standing > self.curve.midpoint + log_odds / self.curve.slope
 
 
 def decide(contest: Contest, last: Curve, repeats: Shares, many: Cardinality) -> Outcome:
     are_duplicates = np.greater(repeats, _NOISE) & (max(repeats) > _NAMESAKES)
     duplicated = np.maximum(np.multiply(repeats, are_duplicates), np.multiply(many, _DUPLICATED_IF_MANY))
     second = np.maximum(duplicated, np.where(many, _SECOND_IF_MANY, _SECOND_IF_ONE))
-    entered = [np.count_nonzero(np.bincount(side.entities)) for side in contest.sides]
+    entered = [np.count_nonzero(marks(len(side.represents), side.entities)) for side in contest.sides]
     # Decoys are cleanest on the side with fewer second partners, and most telling on the smaller one.
     if (second[0], entered[0]) <= (second[1], entered[1]):
         return _from_first_side(contest, last, (second[0], second[1]), duplicated[0])
@@ -89,38 +88,51 @@ def find_repeats(contest: Contest, last: Curve, known: Shares, counts: Bools, wo
 
 def _picked_twice(last: Curve, counts: Bools, view: tuple[Contest, float]) -> float:
     contest, duplicated = view
-    log_odds = _from_first_side(contest, last, (_SECOND_IF_ONE, 1.0), duplicated).log_odds
-    picked = contest.sides[1]
-    first, second = picked.leaders(np.where(counts & (log_odds > 0), log_odds, -np.inf), 2).T
+    outcome, picked = _from_first_side(contest, last, (_SECOND_IF_ONE, 1.0), duplicated), contest.sides[1]
+    rows = np.flatnonzero(counts & outcome.above(0))
+    log_odds = outcome.curve.log_odds(outcome.standing[rows])
+    first, second = picked._replace(entities=picked.entities[rows]).leaders(log_odds, 2).T
     twice = picked.represents[second != NONE] * expit(log_odds[second[second != NONE]])
     return float(twice.sum() / (picked.represents[first != NONE].sum() + 5))
 
 
 def _from_first_side(contest: Contest, last: Curve, second: Shares, duplicated: float) -> Outcome:
     rows, columns = contest.sides
-    # Even odds are a little under the midpoint, since a pair there has lost some of its score to rivals.
-    log_odds = np.where(contest.verdicts, contest.verdicts * _SURE, contest.scores - last.midpoint + 1)
-    odds = np.exp(np.clip(log_odds, -_SURE, _SURE))
     sizes = len(rows.represents), len(columns.represents)
+    odds = _odds(contest, last)
     row_room, column_room = _propagate(rows.entities, columns.entities, odds, sizes, second)
-    standing = contest.scores + np.log(row_room * column_room)
+    # There is a number for each pair in each of these, so they are overwritten and not copied.
+    standing = np.log(np.multiply(row_room, column_room, out=row_room), out=row_room)
+    standing += contest.scores
+    claims = np.multiply(odds, column_room, out=odds)
 
-    claims = odds * column_room
-    best, runner_up = rows.leaders(np.where(contest.verdicts == REJECTED, -np.inf, claims), 2).T
+    rejected = np.flatnonzero(contest.verdicts == REJECTED)
+    refused, claims[rejected] = claims[rejected], -np.inf
+    best, runner_up = rows.leaders(claims, 2).T
+    claims[rejected] = refused
     witnesses = np.flatnonzero((best != NONE) & (rows.represents > 0))
     if not len(witnesses):
         return Outcome(standing, last)
     entries = best[best != NONE]
     claims[entries] = claims[runner_up[runner_up != NONE]] = 0
-    rest, runner_up = np.bincount(rows.entities, claims, sizes[0])[witnesses], runner_up[witnesses]
+    rest, runner_up = sums(rows.entities, claims, sizes[0])[witnesses], runner_up[witnesses]
     room = column_room[runner_up] * (1 + second[0] * rest) / (1 + rest)
     decoy = np.where(runner_up != NONE, contest.scores[runner_up] + np.log(room), _NO_DECOY)
 
     chosen = _likely_partnered(contest.scores[best[witnesses]], contest.scores[entries], last.alone)
-    judged = _answers(contest.verdicts, last.log_odds(standing))
+    judged = _answers(contest.verdicts, standing, last)
     weights, is_accepted = rows.represents[witnesses[chosen]], contest.verdicts[judged] == ACCEPTED
     sample = decoys.Sample(standing[entries], decoy[chosen], weights, duplicated, standing[judged], is_accepted)
     return Outcome(standing, decoys.fit(sample, contest.lowest))
+
+
+def _odds(contest: Contest, last: Curve) -> Floats:
+    """Even odds are a little under the midpoint, since a pair there has lost some of its score to rivals."""
+    log_odds, judged = contest.scores - last.midpoint, np.flatnonzero(contest.verdicts)
+    log_odds += 1
+    log_odds[judged] = contest.verdicts[judged] * _SURE
+    odds: Floats = np.exp(np.clip(log_odds, -_SURE, _SURE, out=log_odds), out=log_odds)
+    return odds
 
 
 def _likely_partnered(witnesses: Floats, everyone: Floats, alone: float) -> Bools:
@@ -134,9 +146,10 @@ def _likely_partnered(witnesses: Floats, everyone: Floats, alone: float) -> Bool
     return chosen
 
 
-def _answers(verdicts: Ints, log_odds: Floats) -> Ints:
+def _answers(verdicts: Ints, standing: Floats, curve: Curve) -> Ints:
     """Seeds on doubtful pairs show where the curve lies. If none is rejected, they were picked for being right."""
-    judged = np.flatnonzero((verdicts != OPEN) & (np.abs(log_odds) < _DOUBTFUL))
+    judged = np.flatnonzero(verdicts)
+    judged = judged[np.abs(curve.log_odds(standing[judged])) < _DOUBTFUL]
     return judged if (verdicts[judged] == REJECTED).any() else judged[:0]
 
 
@@ -160,7 +173,9 @@ def _share_out(entities: Ints, odds: Floats, elsewhere: Floats, second: float, t
     for entity in range(len(totals)):
         totals[entity] = 0
     for pair in range(len(odds)):
+        prefetch(totals, entities[min(pair + 4 * FAR, len(odds) - 1)])
         totals[entities[pair]] += odds[pair] * elsewhere[pair]
     for pair in range(len(odds)):
+        prefetch(totals, entities[min(pair + 4 * FAR, len(odds) - 1)])
         rivals = max(totals[entities[pair]] - odds[pair] * elsewhere[pair], 0.0)
         room[pair] = (1 + second * rivals) / (1 + rivals)

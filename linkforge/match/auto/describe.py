@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 import numpy as np
 import polars as pl
 
-from linkforge.arrays import Bools, Ints, Ragged, column, intern_sorted, marks
+from linkforge.arrays import Bools, Floats, Ints, Ragged, column, distinct, intern_sorted, marks, pack, unpack
 from linkforge.kb.literals import Literals
 from linkforge.kb.model import Facts, KnowledgeBase
 from linkforge.kb.names import NameForm, Names
@@ -25,6 +25,9 @@ _LENDING_SHARE = 0.8
 _MOST_VALUES = 100
 """Values of one field that one entity keeps. It bounds what a hub can borrow."""
 _MOST_PARTS = 4
+_NOT_A_NAME = 0.7
+_DENSE = 0.01
+"""The share of their range that a field's numbers must fill to agree by chance."""
 _LATITUDE, _LONGITUDE = re.compile("(has)?lat(itude)?"), re.compile("(has)?(lon|long|lng|longitude)")
 
 
@@ -39,20 +42,19 @@ class Description(NamedTuple):
     """For each field."""
     is_satellite: Bools
     """For each entity: it has lent its values to a sole owner, so its link would tell the owner nothing new."""
-
     is_label: Bools
     """For each entity: it is a satellite that holds its owner's name, as in SKOS-XL."""
+    trust: Floats
+    """What each field weighs before anything is learned."""
 
     @classmethod
     def of(cls, kb: KnowledgeBase, forms: tuple[NameForm, ...], work: Work) -> Self:
         made = pl.concat([_iri_names(kb), _locations(kb)])
         texts, ids = intern_sorted(made["text"])
         literals = kb.literals.followed_by(Literals.of(texts, work))
-        made = made.select("entity", "field", literal=ids + len(kb.literals.text))
-        own = pl.DataFrame([kb.properties.subjects, kb.properties.predicates, kb.properties.objects], made.schema)
+        made_values = column(made, "entity"), column(made, "field"), ids + len(kb.literals.text)
         loans = _loans(kb)
-        table, paths = _with_borrowed(kb, loans, pl.concat([own, made]))
-        values = Facts.of(column(table, "entity"), column(table, "field"), column(table, "literal"), len(kb))
+        values, paths = _with_borrowed(kb, loans, _united([kb.properties, Facts.of(*made_values, len(kb))]))
 
         parts = _parts(loans, lenders=np.diff(values.starts) > 0)
         labels = parts.filter(
@@ -67,7 +69,9 @@ class Description(NamedTuple):
         )
         is_name = is_found | np.array([len(path) == 1 and any(path[0] in form for form in forms) for path in paths])
         is_satellite, is_label = (marks(len(kb), column(some, "lender")) for some in (parts, labels))
-        return cls(values, literals, paths, names, is_name, is_satellite, is_label)
+        return cls(
+            values, literals, paths, names, is_name, is_satellite, is_label, _trust(values, literals, paths, is_name)
+        )
 
 
 def _iri_names(kb: KnowledgeBase) -> pl.DataFrame:
@@ -100,18 +104,44 @@ def _made(entities: Ints, field: int, texts: pl.Series) -> pl.DataFrame:
     return table.with_columns(field=pl.lit(field, pl.Int32))
 
 
-def _with_borrowed(kb: KnowledgeBase, loans: pl.DataFrame, own: pl.DataFrame) -> tuple[pl.DataFrame, Paths]:
+def _with_borrowed(kb: KnowledgeBase, loans: pl.DataFrame, own: Facts) -> tuple[Facts, Paths]:
     """The values, with those that reach each entity along lending relationships, and the path of each field."""
-    tables = [own]
+    found = [own]
     paths: Paths = [(iri,) for iri in (*kb.property_iris, IRI_WORDS, LOCATION)]
+    borrowers, relationships, lenders = (column(loans, name) for name in ("entity", "relationship", "lender"))
     for _ in range(_HOPS):
-        lent = loans.join(tables[-1], left_on="lender", right_on="entity")
-        fields = lent.select("relationship", "field").unique().sort(pl.all()).with_row_index("new", len(paths))
-        paths += [(kb.relationship_iris[relationship], *paths[field]) for _, relationship, field in fields.iter_rows()]
-        lent = lent.join(fields, on=["relationship", "field"])
-        lent = lent.select("entity", pl.col("new").cast(pl.Int32).alias("field"), "literal").unique().sort(pl.all())
-        tables.append(lent.filter(pl.int_range(pl.len()).over("entity", "field") < _MOST_VALUES))
-    return pl.concat(tables), paths
+        lent = found[-1].first_of_each(_MOST_VALUES).about(lenders)
+        routes = pack(relationships[column(lent, "row")], column(lent, "predicate"))
+        new = distinct(routes)
+        fields = len(paths) + np.searchsorted(new, routes)
+        paths += [(kb.relationship_iris[through], *paths[field]) for through, field in zip(*unpack(new), strict=True)]
+        borrowed = Facts.of(borrowers[column(lent, "row")], fields, column(lent, "object"), len(kb))
+        found.append(borrowed.first_of_each(_MOST_VALUES))
+    return _united(found), paths
+
+
+def _united(parts: list[Facts]) -> Facts:
+    if not any(len(part.objects) for part in parts[1:]):
+        return parts[0]
+    columns = zip(*((part.subjects, part.predicates, part.objects) for part in parts), strict=True)
+    subjects, predicates, objects = map(np.concatenate, columns)
+    return Facts.of(subjects, predicates, objects, len(parts[0].starts) - 1)
+
+
+def _trust(values: Facts, literals: Literals, paths: Paths, is_name: Bools) -> Floats:
+    """Each hop halves a field's weight. Numbers that fill their range, as row numbers do, agree by chance.
+
+    They weigh nothing until links that were found without them confirm them.
+    """
+    numbers = pl.DataFrame({"field": values.predicates, "number": literals.typed.number[values.objects]}).drop_nans()
+    number = pl.col("number")
+    fills_range = number.n_unique() > _DENSE * (number.quantile(0.9) - number.quantile(0.1))
+    found = numbers.group_by("field").agg(pl.len(), fills_range).filter("number")
+    fields, sizes = column(found, "field"), np.bincount(values.predicates, minlength=len(paths))
+    trust: Floats = 0.5 ** np.array([len(path) - 1 for path in paths])
+    trust[~is_name] *= _NOT_A_NAME
+    trust[fields[column(found, "len") > 0.9 * sizes[fields]]] = 0
+    return trust
 
 
 def _loans(kb: KnowledgeBase) -> pl.DataFrame:

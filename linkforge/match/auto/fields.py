@@ -4,21 +4,34 @@ This is Fellegi and Sunter's model. Two values are at some level of distance, an
 worth log(its share among links / its share among random pairs). So every field finds its own scale.
 """
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
-from linkforge.arrays import NONE, Bools, Floats, Ints, Ragged, bisect, column, distinct, pack, unpack
-from linkforge.compiled import inner, kernel
+from linkforge.arrays import (
+    NONE,
+    Bools,
+    Floats,
+    Ints,
+    Ragged,
+    bisect,
+    column,
+    distinct,
+    pack,
+    target_at,
+    unpack,
+    within,
+)
+from linkforge.compiled import FAR, NEAR, inner, kernel, prefetch
 from linkforge.kb.dates import NO_DATE
 from linkforge.kb.literals import Typed
 from linkforge.kb.model import Facts
 from linkforge.match.auto.describe import Description
 from linkforge.match.values import Values, dates_agree, jaccard, numbers_agree
-from linkforge.work import Work
+from linkforge.work import Held, Work
 
 _LEVELS = 8
 """0 is agreement. The last is as far apart as values get."""
@@ -50,16 +63,27 @@ class FieldModel(NamedTuple):
     """A row of levels for each item of `counterparts`."""
 
 
+class GivenFields(NamedTuple):
+    """The user's schema decides between two plain properties. It has no way to speak of borrowed values."""
+
+    pairs: Ints
+    property_counts: tuple[int, int]
+
+    def allows(self, fields: Ints) -> Bools:
+        left, right = unpack(fields)
+        is_plain: Bools = (left < self.property_counts[0]) & (right < self.property_counts[1])
+        return ~is_plain | within(fields, self.pairs)
+
+
 def side_of(description: Description, trigrams: Ragged) -> Side:
     """Names are left out. Links are found by them, so the model would learn that they never differ."""
     facts = description.values.where(~description.is_name[description.values.predicates])
-    table = pl.DataFrame({"entity": facts.subjects, "field": facts.predicates})
-    is_early = table.select(pl.int_range(pl.len()).over("entity", "field") < _COMPARED).to_series().to_numpy()
-    return Side(facts.where(is_early), Values(description.literals.typed, trigrams), len(description.paths))
+    return Side(facts.first_of_each(_COMPARED), Values(description.literals.typed, trigrams), len(description.paths))
 
 
-def learn(source: Side, target: Side, links: Ints, allows: Callable[[Ints], Bools], work: Work) -> FieldModel:
-    """The fields that are closer in `links` than by chance. `allows` marks the packed fields that may be."""
+def learn(sides: Held[Sequence[Side]], links: Ints, given: GivenFields | None, work: Work) -> FieldModel:
+    """The fields that are closer in `links` than by chance."""
+    source, target = sides.get()
     left, right = unpack(links)
     combinations = np.diff(source.facts.starts)[left] * np.diff(target.facts.starts)[right]
     left, right = (ends[:: 1 + int(combinations.sum()) // _STUDIED] for ends in (left, right))
@@ -68,7 +92,7 @@ def learn(source: Side, target: Side, links: Ints, allows: Callable[[Ints], Bool
     shifts = [np.roll(right, shift) for shift in range(1, len(right))[: 8 if len(right) < 250 else 1]]
     by_chance = _levels_seen(source, target, np.tile(left, len(shifts)), np.concatenate([right[:0], *shifts]), work)
     pairs = distinct(linked[0])
-    pairs = pairs[allows(pairs)]
+    pairs = pairs[given.allows(pairs)] if given else pairs
     counts, chance_counts = _histograms(pairs, *linked), _histograms(pairs, *by_chance)
 
     chance = (chance_counts + 1 / _LEVELS) / (chance_counts.sum(1, keepdims=True) + 1)
@@ -78,11 +102,6 @@ def learn(source: Side, target: Side, links: Ints, allows: Callable[[Ints], Bool
     information = (shares * weights).sum(1)
     keep = _best_for_a_field(pairs, information * seen[:, 0]) & (information >= _LEAST_INFORMATION) & (seen[:, 0] >= 2)
     return FieldModel(Ragged.of(*unpack(pairs[keep]), source.field_count), weights[keep])
-
-
-def evidence(source: Side, target: Side, model: FieldModel, pairs: Ints, work: Work) -> Floats:
-    """Two columns: the weight for each pair, and the weight against it."""
-    return work.over_rows(partial(_evidence, source, target, model), pairs)
 
 
 def _best_for_a_field(pairs: Ints, merit: Floats) -> Bools:
@@ -128,9 +147,13 @@ def _levels(source: Values, target: Values, literals: Ints) -> Ints:
 
 
 @kernel
-def _evidence(source: Side, target: Side, model: FieldModel, pairs: Ints) -> Floats:
+def evidence(source: Side, target: Side, model: FieldModel, pairs: Ints) -> Floats:
+    """Two columns: the weight for each pair, and the weight against it."""
     found = np.zeros((len(pairs), 2), np.float32)
-    for row in range(len(pairs)):
+    for row in range(len(pairs) if len(model.weights) else 0):
+        prefetch(target.facts.starts, target_at(pairs, row + FAR))
+        prefetch(target.facts.predicates, target.facts.starts[target_at(pairs, row + NEAR)])
+        prefetch(target.facts.objects, target.facts.starts[target_at(pairs, row + NEAR)])
         i, j = pairs[row] >> 32, pairs[row] & 0xFFFFFFFF
         stop = source.facts.starts[i]
         while stop < source.facts.starts[i + 1]:
@@ -169,12 +192,6 @@ def _level(source: Values, one: int, target: Values, other: int) -> int:
     left, right = source.typed, target.typed
     if not np.isnan(left.latitude[one] + right.latitude[other]):
         return _step(_kilometres(left, one, right, other), _KILOMETRE_STEPS)
-    is_spelled = source.tokens.starts[one] < source.tokens.starts[one + 1]
-    is_spelled &= target.tokens.starts[other] < target.tokens.starts[other + 1]
-    spelling = 0
-    similarity = jaccard(source.tokens, one, target.tokens, other)
-    for step in _SPELLING_STEPS:
-        spelling += similarity < step
     if left.date[one] != NO_DATE and right.date[other] != NO_DATE:
         if dates_agree(left, one, right, other):
             return 0
@@ -185,8 +202,18 @@ def _level(source: Values, one: int, target: Values, other: int) -> int:
         larger = max(abs(left.number[one]), abs(right.number[other]))
         level = _step(abs(left.number[one] - right.number[other]) / larger, _RATIO_STEPS)
         # A long number may be a code, in which a slip is a small change of spelling but a large one of size.
-        return min(level, max(spelling, 1)) if larger > 1e5 else level
-    return spelling if is_spelled else NONE
+        return min(level, max(_spelling(source, one, target, other), 1)) if larger > 1e5 else level
+    is_spelled = source.tokens.starts[one] < source.tokens.starts[one + 1]
+    is_spelled &= target.tokens.starts[other] < target.tokens.starts[other + 1]
+    return _spelling(source, one, target, other) if is_spelled else NONE
+
+
+@inner
+def _spelling(source: Values, one: int, target: Values, other: int) -> int:
+    level, similarity = 0, jaccard(source.tokens, one, target.tokens, other)
+    for step in _SPELLING_STEPS:
+        level += similarity < step
+    return level
 
 
 @inner

@@ -1,5 +1,7 @@
 """What the current links say of the pairs around them."""
 
+from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -8,8 +10,10 @@ import polars as pl
 from linkforge.arrays import NONE, Floats, Ints, Ragged, column, pack, spans, sums, unpack
 from linkforge.kb.model import Facts, KnowledgeBase
 from linkforge.match import sparse
+from linkforge.match.auto.costs import Costs
 from linkforge.match.groups import Groups
 from linkforge.match.sparse import Matrix
+from linkforge.work import Held, Work
 
 _DOUBT = 2
 """Added to the facts that could have agreed, so that one lucky agreement counts for less than many."""
@@ -60,16 +64,20 @@ class RelationModel(NamedTuple):
 class Surroundings(NamedTuple):
     """Vectors for the source and the target, whose products are the graph's signals."""
 
-    neighbours: tuple[Matrix, Matrix]
+    neighbours: Sequence[Held[Matrix]]
     """A cosine of the linked neighbours, whatever joins them."""
-    facts: tuple[Matrix, Matrix]
+    facts: Sequence[Held[Matrix]]
     """Each common neighbour, weighted by how well the two relations agree and how few entities share the fact."""
-    costs: tuple[Matrix, Matrix]
+    costs: Sequence[Held[Costs]]
     """By the other side's entities: what it costs a partner not to be their neighbour."""
 
 
-def learn(source: Graph, target: Graph, links: Ints, sample: Ints, known: KnownRelations) -> RelationModel:
+Graphs = Sequence[Held[Graph]]
+
+
+def learn(graphs: Graphs, links: Ints, sample: Ints, known: KnownRelations) -> RelationModel:
     """Learn from the facts that join a link in `sample` to any of the `links`."""
+    source, target = (graph.get() for graph in graphs)
     left, right = map(_facts_between_links, (source, target), unpack(links), unpack(sample))
     counts = [
         np.bincount(side["predicate"], minlength=g.relation_count) for side, g in ((left, source), (right, target))
@@ -84,14 +92,21 @@ def learn(source: Graph, target: Graph, links: Ints, sample: Ints, known: KnownR
     return RelationModel(agreement, (_confirmed(left, right, counts[0]), _confirmed(right, left, counts[1])))
 
 
-def surroundings(source: Graph, target: Graph, model: RelationModel, links: Ints, strength: Floats) -> Surroundings:
-    left, right = unpack(links)
-    same = sparse.matrix(left, right, strength, (len(source.rarity), len(target.rarity)))
-    return Surroundings(
-        neighbours=(_neighbours(source, left, strength) @ same, _neighbours(target, right, strength)),
-        facts=(source.groups.memberships @ _bridge(source, target, model, links, strength), target.groups.memberships),
-        costs=(_costs(source, model.confirmed[0], same), _costs(target, model.confirmed[1], same.T.tocsr())),
+def surroundings(graphs: Graphs, model: RelationModel, links: Ints, strength: Floats, work: Work) -> Surroundings:
+    linked = Held((links, strength))
+    facts, *costs, left, right = work.together(
+        partial(_facts, graphs, model, linked),
+        *(partial(_costs, graphs, side, model.confirmed[side], linked) for side in (0, 1)),
+        *(partial(_neighbours, graphs, side, linked) for side in (0, 1)),
     )
+    return Surroundings((left, right), facts, costs)
+
+
+def common_neighbours(graphs: Graphs, links: Ints) -> tuple[Ints, Ints, Floats]:
+    """Each two links that are neighbours on both sides, and what each link is worth as a common neighbour."""
+    (source, target), (left, right) = (graph.get() for graph in graphs), unpack(links)
+    joined = source.adjacent[left][:, left].multiply(target.adjacent[right][:, right]).tocoo()
+    return joined.row, joined.col, source.rarity[left] * target.rarity[right]
 
 
 def _facts_between_links(graph: Graph, linked: Ints, sampled: Ints) -> pl.DataFrame:
@@ -110,10 +125,27 @@ def _confirmed(facts: pl.DataFrame, others: pl.DataFrame, counts: Ints) -> Float
     )
 
 
-def _neighbours(graph: Graph, linked: Ints, strength: Floats) -> Matrix:
-    is_linked = np.minimum(np.bincount(linked, strength, len(graph.rarity)), 1)
+def _across(graphs: Graphs, side: int, linked: Held[tuple[Ints, Floats]]) -> Matrix:
+    """The strength of each link, by one side's entities and the other's."""
+    links, strength = linked.get()
+    ends, sizes = unpack(links), [len(graph.get().rarity) for graph in graphs]
+    return sparse.matrix(ends[side], ends[1 - side], strength, (sizes[side], sizes[1 - side]))
+
+
+def _neighbours(graphs: Graphs, side: int, linked: Held[tuple[Ints, Floats]]) -> Held[Matrix]:
+    """Both sides' vectors are by the target's entities."""
+    graph, (links, strength) = graphs[side].get(), linked.get()
+    is_linked = np.minimum(sums(unpack(links)[side], strength, len(graph.rarity)), 1)
     squares = graph.rarity**2 * (_UNLINKED_NEIGHBOUR + (1 - _UNLINKED_NEIGHBOUR) * is_linked)
-    return sparse.scaled(graph.adjacent, 1 / np.sqrt(graph.adjacent @ squares + 0.1), graph.rarity)
+    lengths = np.sqrt(graph.adjacent @ squares.astype(np.float32) + 0.1)
+    vectors = sparse.scaled(graph.adjacent, 1 / lengths, graph.rarity)
+    return sparse.held(vectors if side else vectors @ _across(graphs, 0, linked))
+
+
+def _facts(graphs: Graphs, model: RelationModel, linked: Held[tuple[Ints, Floats]]) -> list[Held[Matrix]]:
+    source, target = (graph.get() for graph in graphs)
+    bridged = source.groups.memberships @ _bridge(source, target, model, *linked.get())
+    return [sparse.held(bridged), sparse.held(target.groups.memberships)]
 
 
 def _bridge(source: Graph, target: Graph, model: RelationModel, links: Ints, strength: Floats) -> Matrix:
@@ -134,9 +166,8 @@ def _bridge(source: Graph, target: Graph, model: RelationModel, links: Ints, str
     )
 
 
-def _costs(graph: Graph, confirmed: Floats, across: Matrix) -> Matrix:
+def _costs(graphs: Graphs, side: int, confirmed: Floats, linked: Held[tuple[Ints, Floats]]) -> Held[Costs]:
+    graph = graphs[side].get()
     owners = Ragged(np.arange(graph.groups.memberships.shape[1] + 1), graph.groups.owners)
-    costs = sparse.reweighted(
-        sparse.indicator(owners, len(graph.rarity)), -np.log1p(-confirmed)[graph.groups.relations]
-    )
-    return graph.groups.memberships @ (costs @ across)
+    costs = sparse.indicator(owners, len(graph.rarity), -np.log1p(-confirmed)[graph.groups.relations])
+    return Held(Costs.of(graph.groups.memberships @ (costs @ _across(graphs, side, linked)), graph.adjacent))

@@ -40,9 +40,9 @@ def inspect(
 def _by_neighbour(problem: Problem, around: graph.Surroundings, i: int, j: int, added: Floats) -> dict[int, float]:
     """The two signals of support, shared out among the target's neighbours whose terms make up their sums."""
     shares: dict[int, float] = {}
-    owners = problem.graphs[1].groups.owners
+    owners = problem.graphs[1].get().groups.owners
     for (left, right), column in ((around.neighbours, _BY_NEIGHBOURS), (around.facts, _BY_FACTS)):
-        terms = left[[i]].multiply(right[[j]]).tocoo()
+        terms = left.get()[[i]].multiply(right.get()[[j]]).tocoo()
         neighbours = owners[terms.col] if column == _BY_FACTS else terms.col
         for neighbour, term in zip(neighbours.tolist(), terms.data / max(terms.data.sum(), 1e-12), strict=True):
             shares[neighbour] = shares.get(neighbour, 0) + float(term * added[column])

@@ -5,7 +5,6 @@ import polars as pl
 
 from linkforge.arrays import Ints, column, distinct, pack
 from linkforge.kb.dates import NO_DATE
-from linkforge.match.auto.bags import prior_trust
 from linkforge.match.auto.describe import Description
 
 _SHORTEST = 6
@@ -26,7 +25,7 @@ def sharing_a_key_field(source: Description, target: Description) -> Ints:
 
 def _keys(side: Description) -> pl.DataFrame:
     """Dates and row numbers are too few to be keys. A place's key is about 100 m wide."""
-    is_telling = ~side.is_name & (prior_trust(side) > 0) & np.array([len(path) == 1 for path in side.paths])
+    is_telling = ~side.is_name & (side.trust > 0) & np.array([len(path) == 1 for path in side.paths])
     values = side.values.where(is_telling[side.values.predicates])
     values = values.where(side.literals.typed.date[values.objects] == NO_DATE)
     typed = side.literals.typed.take(values.objects)

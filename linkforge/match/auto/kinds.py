@@ -3,9 +3,8 @@
 from typing import NamedTuple, Self
 
 import numpy as np
-import polars as pl
 
-from linkforge.arrays import Bools, Floats, Ints, unpack
+from linkforge.arrays import Bools, Floats, Ints, ranks, unpack
 from linkforge.kb.model import KnowledgeBase
 
 _KINDS = 256
@@ -32,32 +31,35 @@ class Kinds(NamedTuple):
 
         One with no class is known by its commonest property instead.
         """
-        classes = len(kb.class_iris)
-        entities = np.concatenate([kb.types.rows, kb.properties.subjects])
-        traits = pl.DataFrame(
-            {"entity": entities, "trait": np.concatenate([kb.types.items, classes + kb.properties.predicates])}
-        )
-        traits = traits.unique().with_columns(size=pl.len().over("trait").cast(pl.Int64))
-        is_class, is_common = pl.col("trait") < classes, pl.col("size") * 100 >= len(kb)
-        rank = pl.when(is_class & is_common).then(pl.col("size")).otherwise(-pl.col("size"))
-        chosen = traits.sort(~is_class, ~is_common, rank, "trait").unique("entity", keep="first")
-        kinds = np.full(len(kb), classes + len(kb.property_iris))
-        kinds[chosen["entity"].to_numpy()] = chosen["trait"].to_numpy()
+        classes, valued = len(kb.class_iris), kb.properties.first_of_each(1)
+        entities = np.concatenate([kb.types.rows, valued.subjects])
+        traits = np.concatenate([kb.types.items, classes + valued.predicates])
+        sizes = np.bincount(traits, minlength=classes + len(kb.property_iris))
+        is_class, is_common = np.arange(len(sizes)) < classes, sizes * 100 >= len(kb)
+        by_merit = np.lexsort((np.where(is_class & is_common, sizes, -sizes), ~is_common, ~is_class))
+        best = np.full(len(kb), len(sizes), np.int32)
+        np.minimum.at(best, entities, ranks(by_merit)[traits])
+        kinds = np.append(by_merit, len(sizes))[best]
         by_size = np.argsort(np.argsort(-np.bincount(kinds), kind="stable"))
         is_part = kb.iris.is_null().to_numpy() | is_satellite
         form = np.select([~kb.described, is_part], [_MENTIONED, _PART], _WHOLE).astype(np.int8)
-        return cls(np.minimum(by_size, _KINDS - 1)[kinds].astype(np.int32), form)
+        return cls(np.minimum(by_size, _KINDS - 1)[kinds].astype(np.uint8), form)
 
 
-def misfit(source: Kinds, target: Kinds, links: Ints, pairs: Ints) -> Floats:
-    """For each pair, from 0 to 1: how rarely such kinds are among the `links`, against their usual partners."""
+def misfits(source: Kinds, target: Kinds, links: Ints) -> Floats:
+    """For each two kinds, from 0 to 1: how rarely they are among the `links`, against their usual partners."""
     left, right = unpack(links)
-    counts = np.bincount(source.kind[left] * _KINDS + target.kind[right], minlength=_KINDS**2).reshape(_KINDS, _KINDS)
+    cells = source.kind[left].astype(np.int32) * _KINDS + target.kind[right]
+    counts = np.bincount(cells, minlength=_KINDS**2).reshape(_KINDS, _KINDS)
     by_source = (counts + 1) / (counts.max(1, keepdims=True) + 1)
     by_target = (counts + 1) / (counts.max(0, keepdims=True) + 1)
     # Two kinds fit if either one usually takes the other. A kind with no links yet has no say.
     fit = np.where(counts > 0, np.maximum(by_source, by_target), np.minimum(by_source, by_target))
-    table = np.minimum(-np.log(fit) / np.log(_UNHEARD_OF), 1).astype(np.float32)
+    table: Floats = np.minimum(-np.log(fit) / np.log(_UNHEARD_OF), 1).astype(np.float32)
+    return table
+
+
+def misfit(source: Kinds, target: Kinds, table: Floats, pairs: Ints) -> Floats:
     left, right = unpack(pairs)
     found: Floats = table[source.kind[left], target.kind[right]] + _OTHER_FORM * (
         source.form[left] != target.form[right]

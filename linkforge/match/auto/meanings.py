@@ -1,15 +1,15 @@
 """Names as embeddings, for sides in different languages."""
 
 from collections.abc import Sequence
-from functools import partial
 from math import isqrt
 from typing import NamedTuple, Self
 
 import numpy as np
 import polars as pl
 
-from linkforge.arrays import Floats, Ints, intern_sorted, pack, unpack
+from linkforge.arrays import Floats, Ints, distinct, intern_sorted, marks, pack, unpack
 from linkforge.match import sparse
+from linkforge.match.assignment import leaders
 from linkforge.match.auto.describe import Description
 from linkforge.match.task import Encoder
 from linkforge.work import Work, partitions
@@ -34,19 +34,24 @@ class Meanings(NamedTuple):
     def of(cls, sides: Sequence[Description], encode: Encoder, work: Work) -> Self:
         return cls(*(_vectors(side, encode, work) for side in sides))
 
-    def similarity(self, pairs: Ints, work: Work) -> Floats:
-        return work.over_rows(partial(_cosines, self), pairs)
-
-    def translations(self) -> Ints:
-        """Pairs whose names are each other's nearest, and mean much the same."""
-        pairs, proposals = np.unique(self.nearest(1), return_counts=True)
-        mutual: Ints = pairs[(proposals == 2) & (_cosines(self, pairs) > _SAME_MEANING)]
-        return mutual
+    def similarity(self, pairs: Ints) -> Floats:
+        left, right = unpack(pairs)
+        cosines: Floats = np.maximum(np.einsum("ij,ij->i", self.source[left], self.target[right]), 0)
+        return cosines
 
     def nearest(self, count: int) -> Ints:
         return np.concatenate(
             [pack(*_search(self.source, self.target, count)), pack(*_search(self.target, self.source, count)[::-1])]
         )
+
+    def translations(self, nearest: Ints, work: Work) -> Ints:
+        """The pairs whose names are each other's nearest, and mean much the same."""
+        pairs = distinct(nearest)
+        cosines = work.over_rows(self.similarity, pairs).astype(np.float64)
+        is_mutual = cosines > _SAME_MEANING
+        for ends, vectors in zip(unpack(pairs), self, strict=True):
+            is_mutual &= marks(len(pairs), leaders(ends, cosines, len(vectors), 1))
+        return pairs[is_mutual]
 
 
 def _vectors(side: Description, encode: Encoder, work: Work) -> Floats:
@@ -65,12 +70,6 @@ def _vectors(side: Description, encode: Encoder, work: Work) -> Floats:
 def _unit(vectors: Floats) -> Floats:
     unit: Floats = vectors / np.maximum(np.linalg.norm(vectors, axis=1, keepdims=True), 1e-9)
     return unit
-
-
-def _cosines(meanings: Meanings, pairs: Ints) -> Floats:
-    left, right = unpack(pairs)
-    cosines: Floats = np.maximum(np.einsum("ij,ij->i", meanings.source[left], meanings.target[right]), 0)
-    return cosines
 
 
 def _search(queries: Floats, others: Floats, count: int) -> tuple[Ints, Ints]:

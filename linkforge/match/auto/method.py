@@ -4,7 +4,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+import polars as pl
 
+from linkforge.arrays import Ints
 from linkforge.match.assignment import Cardinality
 from linkforge.match.auto.problem import Problem
 from linkforge.match.auto.search import Findings, search
@@ -13,37 +15,48 @@ from linkforge.match.naming import name_properties
 from linkforge.match.task import Matches, Task, match_table
 from linkforge.options import THRESHOLD
 from linkforge.schema.learn import learn_correspondences
+from linkforge.schema.model import Correspondence
 
 _NEAR_MISS = 0.05
 _MANY_DUPLICATES = 0.15
 
 
 def match(task: Task) -> Matches:
-    names = name_properties(task)
+    task.work.report("Finding names")
+    names = task.work.call(name_properties, task)
     findings = search(Problem.of(task, names))
     threshold = task.options.effective_threshold
-    evidence = dict(zip(PRIORS, np.round(findings.evidence.T, 3) + 0.0, strict=True))  # Adding 0 mends -0.0.
+    rows = np.flatnonzero(findings.probability > min(threshold, _NEAR_MISS))
+    evidence = dict(zip(PRIORS, findings.evidence[rows].T, strict=True))
     if task.encoder is None:
         del evidence["meaning"]
-    table = match_table(findings.pairs, findings.probability, "match", **evidence)
+    rounded = {
+        name: np.round(added.astype(np.float64), 3) + 0.0 for name, added in evidence.items()
+    }  # Adding 0 mends -0.0.
+    table = match_table(findings.pairs[rows], findings.probability[rows], "match", **rounded)
 
     task.work.report("Learning the schema")
-    if task.schema is None:
-        correspondences = tuple(learn_correspondences(task.source, task.target, findings.firm))
-    else:
-        correspondences = task.schema.correspondences
+    correspondences, without_literals = task.work.call(_schema, task, findings.firm)
     return Matches(
-        table.filter(findings.probability > threshold),
+        table.filter(pl.col("confidence") > threshold),
         replace(names, correspondences=correspondences),
-        _why_none(task, findings),
+        _why_none(task, findings, without_literals),
         tuple(_duplicate_notes(findings, Cardinality.of(task.options.cardinality))),
         is_calibrated=True,
-        near_misses=table.filter((findings.probability > _NEAR_MISS) & (findings.probability <= threshold)),
+        near_misses=table.filter(pl.col("confidence") <= threshold),
         inspection=findings.inspection,
     )
 
 
-def _why_none(task: Task, findings: Findings) -> str:
+def _schema(task: Task, links: Ints) -> tuple[tuple[Correspondence, ...], list[str]]:
+    """What corresponds, and the sides that have no literals."""
+    bare = [side for side, kb in (("source", task.source), ("target", task.target)) if not kb.property_iris]
+    if task.schema is not None:
+        return task.schema.correspondences, bare
+    return tuple(learn_correspondences(task.source, task.target, links)), bare
+
+
+def _why_none(task: Task, findings: Findings, without_literals: list[str]) -> str:
     best = findings.probability.max(initial=0)
     if best > THRESHOLD:
         return f"The likeliest pair has a probability of {best:.6g}. Try a --threshold under that."
@@ -51,9 +64,9 @@ def _why_none(task: Task, findings: Findings) -> str:
         return "Entities look alike on both sides, so no pair stands out. --cardinality n:m links them all."
     if len(task.seeds.rejected):
         return "No pair stands out, besides any that the seeds reject."
-    for side, kb in (("source", task.source), ("target", task.target)):
-        if not kb.property_iris and not len(task.seeds.fixed):
-            return f"The {side} has no literals, so the graph has nowhere to start. Give a few links with --seeds."
+    if without_literals and not len(task.seeds.fixed):
+        side = without_literals[0]
+        return f"The {side} has no literals, so the graph has nowhere to start. Give a few links with --seeds."
     return (
         "No pair stands out from what chance would give, so the two datasets may have nothing in common. "
         "If their names are in different languages, try --embeddings, or give a few links with --seeds."

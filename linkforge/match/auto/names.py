@@ -1,17 +1,15 @@
 """How alike two names are, word by word: in any order, with initials, and with slips of spelling."""
 
-from functools import partial
 from typing import NamedTuple, Self
 
 import numpy as np
 import polars as pl
 
-from linkforge.arrays import Floats, Ints, Ragged, intern
-from linkforge.compiled import inner, kernel
+from linkforge.arrays import Floats, Ints, Ragged, intern, target_at
+from linkforge.compiled import FAR, NEAR, inner, kernel, prefetch
 from linkforge.kb.names import Names
 from linkforge.kb.text import romanise, word_sets
 from linkforge.match.spelling import Masks, Spellings, length_of, levenshtein_similarity
-from linkforge.work import Work
 
 _COMPARED_NAMES = 16
 _COMPARED_WORDS = 30
@@ -46,22 +44,29 @@ class NameComparer(NamedTuple):
         sides = _Side(source.starts, left, first), _Side(target.starts, right, second)
         return cls(*sides, Spellings.of(romanise(vocabulary)), rarity)
 
-    def similarity(self, pairs: Ints, work: Work) -> Floats:
-        return work.over_rows(partial(_similarities, self), pairs)
-
 
 @kernel
-def _similarities(names: NameComparer, pairs: Ints) -> Floats:
+def similarities(names: NameComparer, pairs: Ints) -> Floats:
     """For each pair, the similarity of the two names that agree best."""
     found = np.zeros(len(pairs), np.float32)
     masks, best = np.zeros(256, np.uint64), np.empty(_COMPARED_WORDS)
     source, target = names.source.starts, names.target.starts
     for row in range(len(pairs)):
+        _prefetch_names(names.target, pairs, row)
         i, j = pairs[row] >> 32, pairs[row] & 0xFFFFFFFF
         for one in range(source[i], min(source[i + 1], source[i] + _COMPARED_NAMES)):
             for other in range(target[j], min(target[j + 1], target[j] + _COMPARED_NAMES)):
                 found[row] = max(found[row], _name_similarity(names, one, other, masks, best))
     return found
+
+
+@inner
+def _prefetch_names(side: _Side, pairs: Ints, row: int) -> None:
+    prefetch(side.starts, target_at(pairs, row + FAR + NEAR))
+    name = side.starts[target_at(pairs, row + FAR)]
+    prefetch(side.unspaced, name)
+    prefetch(side.words.starts, name)
+    prefetch(side.words.items, side.words.starts[side.starts[target_at(pairs, row + NEAR)]])
 
 
 @inner

@@ -1,91 +1,151 @@
 """Everything about the two sides that stays the same from round to round."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from linkforge.arrays import Bools, Ints, pack, unpack, within
-from linkforge.kb.model import KnowledgeBase
+from linkforge.arrays import Bools, Ints, distinct, pack, unpack, within
 from linkforge.match import sparse
 from linkforge.match.assignment import Cardinality
 from linkforge.match.auto.describe import Description
-from linkforge.match.auto.graph import Graph, KnownRelations
+from linkforge.match.auto.fields import GivenFields
+from linkforge.match.auto.graph import Graph, Graphs, KnownRelations
 from linkforge.match.auto.keys import sharing_a_key_field
 from linkforge.match.auto.kinds import Kinds
 from linkforge.match.auto.meanings import Meanings
-from linkforge.match.auto.signals import Text
+from linkforge.match.auto.signals import Descriptions, Text
+from linkforge.match.candidates import sharing_words
 from linkforge.match.seeds import Seeds
-from linkforge.match.task import Task
+from linkforge.match.task import Task, in_step
 from linkforge.schema.learn import shared_terms
 from linkforge.schema.model import Schema
 from linkforge.schema.resolve import property_counterparts, relation_counterparts
-from linkforge.work import Work
+from linkforge.work import Held, Work
+
+_PROPOSALS = 1_000_000
+"""How many partners all entities together propose from one index, within the bounds of `Breadth`."""
+
+
+class Breadth(NamedTuple):
+    """How widely an entity looks. In large data it looks less widely, which costs little: see docs/speed.md."""
+
+    by_text: int
+    by_graph: int
+    """Partners that it proposes from each index."""
+    by_words: int
+    """The most pairs that two shared words may propose."""
+    kept: int
+    """Candidates that it keeps: its best, its decoy, and their rivals."""
+
+    @classmethod
+    def of(cls, entities: int) -> Self:
+        width = min(max(_PROPOSALS // entities, 2), 5)
+        return cls(width, min(width, 3), 6 * width, min(width, 4))
 
 
 class Problem(NamedTuple):
     text: Text
+    lasting: Ints
+    """Pairs that names and meanings propose, whatever is learned."""
     keyed: Ints
     """Pairs that share an identifier, a place or a meaning."""
-    graphs: tuple[Graph, Graph]
+    graphs: Graphs
     kinds: tuple[Kinds, Kinds]
     satellites: Sequence[Bools]
     eligible: Sequence[Bools]
     """The entities that may be matched. Other sites' IRIs are only values."""
-    in_step: Callable[[Ints], Bools]
+    selected: tuple[Bools, Bools]
     seeds: Seeds
     cardinality: Cardinality
+    breadth: Breadth
     known_relations: KnownRelations
-    allows_fields: Callable[[Ints], Bools]
+    given_fields: GivenFields | None
     work: Work
     focus: tuple[int, int] | None
 
     @classmethod
     def of(cls, task: Task, names: Schema) -> Self:
-        source, target, work = task.source, task.target, task.work
+        work = task.work
         work.report("Describing entities")
-        left, right = Description.of(source, names.source_names, work), Description.of(target, names.target_names, work)
-        meanings = Meanings.of((left, right), task.encoder, work) if task.encoder else None
-        work.report("Indexing")
-        keyed = sharing_a_key_field(left, right)
-        relations = relation_counterparts(task.schema or Schema(tuple(shared_terms(source, target))), source, target)
+        target, source, *graphs = work.together(
+            *(partial(_side, task, names, side) for side in (1, 0)), *(partial(_graph, task, side) for side in (0, 1))
+        )
+        sides, breadth = (
+            (source.description, target.description),
+            Breadth.of(len(source.eligible) + len(target.eligible)),
+        )
+        meanings, keyed, lasting = work.call(_starts, task, sides, breadth)
+        work.report("Indexing the text")
+        text, index = Text.of(sides, meanings, work)
+        known_relations, given_fields = work.call(_given, task)
         return cls(
-            text=Text((left, right), meanings, work),
-            keyed=task.seeds.allowed(np.union1d(keyed, meanings.translations()) if meanings else keyed),
-            graphs=(Graph.of(source), Graph.of(target)),
-            kinds=(Kinds.of(source, left.is_satellite), Kinds.of(target, right.is_satellite)),
-            satellites=(left.is_satellite, right.is_satellite),
-            eligible=list(map(_eligible, (source, target), (left, right), unpack(task.seeds.mentioned))),
-            in_step=task.in_step,
+            text=text,
+            lasting=distinct(np.concatenate([lasting, sharing_words(index, breadth.by_words, work)])),
+            keyed=keyed,
+            graphs=graphs,
+            kinds=(source.kinds, target.kinds),
+            satellites=(source.is_satellite, target.is_satellite),
+            eligible=(source.eligible, target.eligible),
+            selected=(source.selected, target.selected),
             seeds=task.seeds,
             cardinality=Cardinality.of(task.options.cardinality),
-            known_relations=KnownRelations(
-                sparse.indicator(relations.of_source, target.relation_count), task.schema is not None
-            ),
-            allows_fields=partial(_allows_fields, task),
+            breadth=breadth,
+            known_relations=known_relations,
+            given_fields=given_fields,
             work=work,
             focus=task.focus,
         )
 
     def admitted(self, pairs: Ints) -> Ints:
+        if all(side.all() for side in (*self.eligible, *self.selected)):
+            return pairs
         left, right = unpack(pairs)
-        is_admitted = self.eligible[0][left] & self.eligible[1][right] & self.in_step(pairs)
+        is_admitted = self.eligible[0][left] & self.eligible[1][right] & in_step(self.selected, pairs)
         is_admitted[~is_admitted] = within(pairs[~is_admitted], np.sort(self.seeds.fixed))
         return pairs[is_admitted]
 
 
-def _eligible(kb: KnowledgeBase, description: Description, shared: Ints) -> Bools:
-    """A mention of one of the other side's entities is that entity, and needs no partner."""
-    eligible: Bools = (kb.publishable() | kb.iris.is_null().to_numpy()) & ~description.is_label
-    eligible[shared] = kb.described[shared]
-    return eligible
+class _Side(NamedTuple):
+    description: Held[Description]
+    kinds: Kinds
+    is_satellite: Bools
+    eligible: Bools
+    selected: Bools
 
 
-def _allows_fields(task: Task, fields: Ints) -> Bools:
-    """The user's schema decides between two plain properties. It has no way to speak of borrowed values."""
+def _side(task: Task, names: Schema, side: int) -> _Side:
+    kb, shared = task.sides[side].get(), unpack(task.seeds.mentioned)[side]
+    description = Description.of(kb, (names.source_names, names.target_names)[side], task.work)
+    eligible = (kb.publishable | kb.iris.is_null().to_numpy()) & ~description.is_label
+    eligible[shared] = kb.described[
+        shared
+    ]  # A mention of the other side's entity is that entity, and needs no partner.
+    kinds = Kinds.of(kb, description.is_satellite)
+    return _Side(Held(description), kinds, description.is_satellite, eligible, task.selected[side])
+
+
+def _graph(task: Task, side: int) -> Held[Graph]:
+    return Held(Graph.of(task.sides[side].get()))
+
+
+def _starts(task: Task, held: Descriptions, breadth: Breadth) -> tuple[Held[Meanings] | None, Ints, Ints]:
+    """The meanings of the names, if they are wanted; the keyed pairs; and the pairs that are near in meaning."""
+    sides = [side.get() for side in held]
+    keyed = sharing_a_key_field(*sides)
+    if task.encoder is None:
+        return None, task.seeds.allowed(keyed), keyed[:0]
+    meanings = Meanings.of(sides, task.encoder, task.work)
+    nearest = meanings.nearest(breadth.by_text)
+    return Held(meanings), task.seeds.allowed(np.union1d(keyed, meanings.translations(nearest, task.work))), nearest
+
+
+def _given(task: Task) -> tuple[KnownRelations, GivenFields | None]:
+    source, target = task.source, task.target
+    relations = relation_counterparts(task.schema or Schema(tuple(shared_terms(source, target))), source, target)
+    known = KnownRelations(sparse.indicator(relations.of_source, target.relation_count), task.schema is not None)
     if task.schema is None:
-        return np.ones(len(fields), np.bool_)
-    listed, (left, right) = property_counterparts(task.schema, task.source, task.target).of_source, unpack(fields)
-    is_plain = (left < len(task.source.property_iris)) & (right < len(task.target.property_iris))
-    return ~is_plain | within(fields, pack(listed.rows, listed.items))
+        return known, None
+    listed = property_counterparts(task.schema, source, target).of_source
+    return known, GivenFields(pack(listed.rows, listed.items), (len(source.property_iris), len(target.property_iris)))

@@ -71,10 +71,12 @@ def _converge(problem: Problem, hints: Ints) -> Findings:
     state, before = _Search(problem, hints), np.empty(0, np.int64)
     for number in range(_MOST_ROUNDS):
         problem.work.report(f"Matching, round {number + 1}")
+        findings = None  # It is large, and the round has no use for it.
         findings = state.round(number)
         changed, before = len(np.setxor1d(before, findings.likely, assume_unique=True)), findings.likely
         if number + 1 >= _FEWEST_ROUNDS and changed <= _STILL * len(before):
             break
+    assert findings is not None
     return findings
 
 
@@ -101,19 +103,24 @@ class _Search:
         if number == 0:
             self._lowest = self._lowest_midpoint()
 
-        field = self._contest()
-        if number in _DUPLICATE_COUNTS:
-            counts = self._could_be_duplicates()
-            self._repeats = contest.find_repeats(field, self._curve, self._repeats, counts, self._problem.work)
-        self._weights = self._learn_weights(field, self._decide(field))
+        self._learn(number in _DUPLICATE_COUNTS)
         field = self._contest()
         outcome = self._decide(field)
 
-        support = weights.scores(pool.signals[:, signals.SUPPORT], self._weights[signals.SUPPORT])
-        before, self._beliefs = self._beliefs, spread(self._problem, pool.pairs, support, field, outcome)
+        before, self._beliefs = self._beliefs, spread(self._problem, pool.pairs, self._support, field, outcome)
         findings = self._findings(field, outcome, before)
         pool.prune(field, outcome, self._beliefs)
         return findings
+
+    def _learn(self, counts_duplicates: bool) -> None:
+        field = self._contest()
+        if counts_duplicates:
+            counts = self._could_be_duplicates(field)
+            self._repeats = contest.find_repeats(field, self._curve, self._repeats, counts, self._problem.work.here())
+        self._weights = self._learn_weights(field, self._decide(field))
+
+    def _support(self, rows: Ints) -> Floats:
+        return weights.scores(self._pool.signals[rows, signals.SUPPORT], self._weights[signals.SUPPORT])
 
     def _lowest_midpoint(self) -> float:
         """An absolute floor beside the relative one: the bar falls only as seeds and striking pairs bear it out.
@@ -133,10 +140,10 @@ class _Search:
         source, target = map(contest.Side, unpack(pool.pairs), self._beliefs.represents)
         return Contest((source, target), weights.scores(pool.signals, self._weights) - usual, verdicts, self._lowest)
 
-    def _could_be_duplicates(self) -> Bools:
+    def _could_be_duplicates(self, field: Contest) -> Bools:
         """An entity's address or label node resembles it, but is no second copy of it."""
-        (source, target), (left, right) = self._problem.kinds, unpack(self._pool.pairs)
-        could: Bools = source.is_whole[left] & target.is_whole[right]
+        (source, target), (left, right) = self._problem.kinds, field.sides
+        could: Bools = source.is_whole[left.entities] & target.is_whole[right.entities]
         return could
 
     def _decide(self, field: Contest) -> Outcome:
@@ -145,7 +152,7 @@ class _Search:
         return outcome
 
     def _learn_weights(self, field: Contest, outcome: Outcome) -> Floats:
-        is_right = np.where(field.verdicts == OPEN, outcome.log_odds > _CONFIDENT, field.verdicts == ACCEPTED)
+        is_right = np.where(field.verdicts == OPEN, outcome.above(_CONFIDENT), field.verdicts == ACCEPTED)
         # One IRI on both sides is no example of how two descriptions differ.
         right = np.flatnonzero(is_right & ~self._pool.holds(self._problem.seeds.identical))
         wrong = np.concatenate([thinned(field.runners_up(is_right, right)), np.flatnonzero(field.verdicts == REJECTED)])
@@ -153,12 +160,19 @@ class _Search:
 
     def _findings(self, field: Contest, outcome: Outcome, before: Beliefs) -> Findings:
         pool, beliefs = self._pool, self._beliefs
-        standing = outcome.standing - pool.spread_over(beliefs.links, beliefs.hearsay, otherwise=0)
-        log_odds = np.where(field.verdicts == ACCEPTED, np.inf, outcome.curve.log_odds(standing))
-        rows = np.flatnonzero((field.verdicts != REJECTED) & (log_odds > _HOPELESS))
-        rows = rows[assign(unpack(pool.pairs[rows]), log_odds[rows], self._problem.cardinality)]
+        hearsay = pool.spread_over(beliefs.links, beliefs.hearsay, otherwise=0)
+
+        def log_odds(rows: Ints) -> Floats:
+            found = outcome.curve.log_odds(outcome.standing[rows] - hearsay[rows])
+            return np.where(field.verdicts[rows] == ACCEPTED, np.inf, found)
+
+        rows = np.flatnonzero(np.where(field.verdicts == OPEN, outcome.above(_HOPELESS), field.verdicts == ACCEPTED))
+        rows = rows[log_odds(rows) > _HOPELESS]
+        rows = rows[assign(unpack(pool.pairs[rows]), log_odds(rows), self._problem.cardinality)]
         rows = rows[field.verdicts[rows] == OPEN]
-        evidence = pool.signals[rows] * self._weights
+        evidence = pool.signals[rows] * self._weights.astype(np.float32)
         focus = self._problem.focus
-        inspection = focus and inspect(self._problem, pool, before, self._weights, expit(log_odds), focus)
-        return Findings(pool.pairs[rows], expit(log_odds[rows]), evidence, self._repeats, beliefs.firm, inspection)
+        inspection = focus and inspect(
+            self._problem, pool, before, self._weights, expit(log_odds(np.arange(len(hearsay)))), focus
+        )
+        return Findings(pool.pairs[rows], expit(log_odds(rows)), evidence, self._repeats, beliefs.firm, inspection)

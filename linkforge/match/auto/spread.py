@@ -1,12 +1,14 @@
 """Spread eagerly, publish carefully: which pairs inform their neighbours in the next round, and how strongly."""
 
+from collections.abc import Callable
 from typing import NamedTuple, Self
 
 import numpy as np
 from scipy.special import expit
 
-from linkforge.arrays import Bools, Floats, Ints, marks, sums, unpack
+from linkforge.arrays import NONE, Bools, Floats, Ints, marks, sums, unpack
 from linkforge.match.assignment import assign
+from linkforge.match.auto import graph
 from linkforge.match.auto.contest import ACCEPTED, OPEN, REJECTED, Contest, Outcome
 from linkforge.match.auto.problem import Problem
 
@@ -66,10 +68,14 @@ class _Winners(NamedTuple):
         return _Winners._make(map(np.concatenate, zip(sure, self, strict=True)))
 
 
-def spread(problem: Problem, pairs: Ints, support: Floats, contest: Contest, outcome: Outcome) -> Beliefs:
+def spread(
+    problem: Problem, pairs: Ints, support: Callable[[Ints], Floats], contest: Contest, outcome: Outcome
+) -> Beliefs:
     has_won = _one_to_one(pairs, contest)
     won = np.flatnonzero(has_won & (contest.verdicts == OPEN))
-    found = _Winners(pairs[won], outcome.log_odds[won], _margins(contest, has_won, won), support[won])
+    found = _Winners(
+        pairs[won], outcome.curve.log_odds(outcome.standing[won]), _margins(contest, has_won, won), support(won)
+    )
     seeded = found.after(problem.seeds.fixed)
     eagerness = _eagerness(problem, seeded.log_odds)
 
@@ -94,7 +100,9 @@ def thinned(rows: Ints) -> Ints:
 
 
 def _one_to_one(pairs: Ints, contest: Contest) -> Bools:
-    ranking = np.where(contest.verdicts, contest.verdicts * 1e6, contest.scores)
+    ranking = (
+        np.where(contest.verdicts, contest.verdicts * 1e6, contest.scores) if contest.verdicts.any() else contest.scores
+    )
     is_hopeful = marks(len(pairs), *(side.leaders(ranking, 2) for side in contest.sides))
     hopeful = np.flatnonzero(is_hopeful & (contest.verdicts != REJECTED))
     return marks(len(pairs), hopeful[assign(unpack(pairs[hopeful]), ranking[hopeful])])
@@ -102,8 +110,11 @@ def _one_to_one(pairs: Ints, contest: Contest) -> Bools:
 
 def _margins(contest: Contest, has_won: Bools, won: Ints) -> Floats:
     losing = np.where(has_won | (contest.verdicts == REJECTED), -np.inf, contest.scores)
-    scores = np.append(contest.scores, contest.scores.min(initial=0))  # The last is for NONE.
-    rivals = (scores[side.leaders(losing, 1)[side.entities[won], 0]] for side in contest.sides)
+    rows, lowest = (
+        (side.leaders(losing, 1)[side.entities[won], 0] for side in contest.sides),
+        contest.scores.min(initial=0),
+    )
+    rivals = (np.where(best == NONE, lowest, contest.scores[best]) for best in rows)
     margins: Floats = contest.scores[won] - np.maximum(*rivals)
     return margins
 
@@ -119,10 +130,8 @@ def _unechoed(problem: Problem, links: _Winners, is_loud: Bools, slope: float, e
 
     Otherwise two neighbours that only vouch for each other grow sure of both, and outshine every decoy.
     """
-    (source, target), (left, right), count = problem.graphs, unpack(links.pairs), len(links.pairs)
-    joined = source.adjacent[left][:, left].multiply(target.adjacent[right][:, right]).tocoo()
-    link, neighbour = joined.row, joined.col
-    worth = source.rarity[left] * target.rarity[right] * is_loud
+    link, neighbour, worth = problem.work.call(graph.common_neighbours, problem.graphs, links.pairs)
+    worth, count = worth * is_loud, len(links.pairs)
     given = worth * links.strength(eagerness)
     received = np.maximum(np.bincount(link, given[neighbour], count), 1e-12)
     theirs = links.take(neighbour)

@@ -12,6 +12,7 @@ from linkforge.compiled import kernel
 from linkforge.kb.dates import NO_DATE
 from linkforge.kb.literals import Literals
 from linkforge.kb.text import romanise, word_sets
+from linkforge.work import Work, partitions
 
 _SPELLED_LETTERS = 200
 """Longer texts have words enough, and their trigrams all look alike."""
@@ -35,15 +36,19 @@ def words(sides: Sequence[Literals]) -> Tokens:
     return Tokens(rows, vocabulary.str.contains("[0-9]").to_numpy())
 
 
-def trigrams(sides: Sequence[Literals]) -> Tokens:
+def trigrams(sides: Sequence[Literals], work: Work) -> Tokens:
     """Runs of three characters, across the gaps between words."""
     rows = []
     for literals in sides:
-        text = romanise(literals.folded).str.replace_all(" ", "", literal=True)
-        is_spelled = (text.str.len_bytes() <= _SPELLED_LETTERS) & ~pl.Series(_is_date_or_place(literals))
-        owners, grams = _trigrams(*as_bytes(text.zip_with(is_spelled, pl.Series([""]))))
-        rows.append(Ragged.of(owners, grams, len(text)))
+        texts = literals.folded.zip_with(~pl.Series(_is_date_or_place(literals)), pl.Series([""]))
+        rows.append(Ragged.stacked(work.map(_trigram_sets, (texts[part] for part in partitions(len(texts), 50_000)))))
     return Tokens(rows, np.zeros(_ALPHABET**3, np.bool_))
+
+
+def _trigram_sets(folded: pl.Series) -> Ragged:
+    text = romanise(folded).str.replace_all(" ", "", literal=True)
+    spelled = text.zip_with(text.str.len_bytes() <= _SPELLED_LETTERS, pl.Series([""]))
+    return Ragged.of(*_trigrams(*as_bytes(spelled)), len(text))
 
 
 def _is_date_or_place(literals: Literals) -> Bools:

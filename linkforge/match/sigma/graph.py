@@ -46,7 +46,7 @@ class Side(NamedTuple):
             partner=np.full(len(kb), NONE, np.int32),
             taken=np.zeros(len(kb), np.bool_),
             log=np.empty(len(facts.objects), np.int64),
-            logged=np.zeros(len(kb), np.int64),
+            logged=np.zeros(len(kb), np.int32),
         )
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import cache, partial
 from numbers import Real
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -10,40 +11,63 @@ import polars as pl
 from linkforge.arrays import Floats, Ints, distinct, unpack
 from linkforge.errors import UsageError
 from linkforge.kb.model import Entity
-from linkforge.match.candidates import sharing_words
+from linkforge.match.candidates import WordIndex, index_words, sharing_words
 from linkforge.match.naming import Naming
 from linkforge.match.sigma import graph, greedy, static
 from linkforge.match.task import Matches, Task, match_table
 from linkforge.schema.model import Schema
 from linkforge.schema.resolve import property_counterparts, relation_counterparts
+from linkforge.work import Held
 
 _THRESHOLD = 0.25
 """The paper's, from section 3.1."""
 
 
-def match(task: Task) -> Matches:
-    naming = Naming.of(task)
-    schema = naming.whole_schema(task)
-    if task.options.method == "sigma-linear":
-        schema = schema.only("property")
-    task.work.report("Finding candidates")
-    properties = property_counterparts(schema, task.source, task.target)
-    score = static.prepare(task.source, task.target, naming, properties, task.options.beta)
-    named = _starting_names(task, naming, score)
-    search = _search(task, schema, named)
+class _Start(NamedTuple):
+    """All that the loop needs, in numbers."""
 
-    seeds = np.concatenate([task.seeds.fixed, named, task.seeds.mentioned])
-    proposed = graph.compatible_neighbours(search.source, search.target, seeds, search.hub_limit)
-    first = _free(search, distinct(np.concatenate([proposed, _static_candidates(naming, score, search.hub_limit)])))
-    own = task.options.similarity and _own_similarity(task, naming, task.options.similarity)
-    first_scores = own(first) if own else task.work.over_rows(partial(static.static_scores, score), first)
+    schema: Schema
+    score: Held[static.StaticScore]
+    search: Held[greedy.Search]
+    named: Ints
+    words: WordIndex
+    """For S0 of section 3.2."""
+    naming: Held[Naming]
+    obstacle: str | None
+
+
+def match(task: Task) -> Matches:
+    work = task.work
+    work.report("Comparing names")
+    start = work.call(_start, task)
+    work.report("Finding candidates")
+    seeds = np.concatenate([task.seeds.fixed, start.named, task.seeds.mentioned])
+    proposed = work.over_rows(partial(_free_neighbours, start.search), seeds)
+    search = start.search.get()
+    first = distinct(np.concatenate([proposed, _free(search, sharing_words(start.words, search.hub_limit, work))]))
+    own = task.options.similarity and _own_similarity(task, start.naming.get(), task.options.similarity)
+    first_scores = own(first) if own else work.over_rows(partial(_static_scores, start.score), first)
     pairs, scores = greedy.match_greedily(
-        search, first, first_scores, own or score, partial(task.work.report, "Matching")
+        search, first, first_scores, own or start.score.get(), partial(work.report, "Matching")
     )
 
     found = match_table(pairs, np.minimum(scores, 1), "match", score=scores, step=np.arange(1, len(pairs) + 1))
-    table = pl.concat([match_table(named, 1.0, "name"), found], how="diagonal")
-    return Matches(table, schema, naming.obstacle or _why_none(len(first), search.threshold))
+    table = pl.concat([match_table(start.named, 1.0, "name"), found], how="diagonal")
+    return Matches(table, start.schema, start.obstacle or _why_none(len(first), search.threshold))
+
+
+def _start(task: Task) -> _Start:
+    naming = Naming.of(task)
+    schema, (source, target) = task.work.together(partial(naming.whole_schema, task), partial(static.strings, naming))
+    if task.options.method == "sigma-linear":
+        schema = schema.only("property")
+    properties, index = task.work.together(
+        partial(static.properties, task.source, task.target, property_counterparts(schema, task.source, task.target)),
+        partial(index_words, (source.words, naming.source.entities), (target.words, naming.target.entities), task.work),
+    )
+    score = static.StaticScore.of((source, target), properties, task.options.beta)
+    named = _starting_names(task, naming, score)
+    return _Start(schema, Held(score), Held(_search(task, schema, named)), named, index, Held(naming), naming.obstacle)
 
 
 def _starting_names(task: Task, naming: Naming, score: static.StaticScore) -> Ints:
@@ -56,7 +80,10 @@ def _starting_names(task: Task, naming: Naming, score: static.StaticScore) -> In
 def _search(task: Task, schema: Schema, named: Ints) -> greedy.Search:
     """Line 1 of Table 1."""
     options, relations = task.options, relation_counterparts(schema, task.source, task.target)
-    source, target = graph.Side.of(task.source, relations.of_source), graph.Side.of(task.target, relations.of_target)
+    source, target = task.work.together(
+        partial(graph.Side.of, task.source, relations.of_source),
+        partial(graph.Side.of, task.target, relations.of_target),
+    )
     settled = np.concatenate([task.seeds.fixed, named])
     graph.record(source, target, np.concatenate([settled, task.seeds.mentioned]))
     for side, kb, mentioned, matched in zip(
@@ -69,10 +96,13 @@ def _search(task: Task, schema: Schema, named: Ints) -> greedy.Search:
     return greedy.Search(source, target, task.seeds.rejected, task.selected, alpha, threshold, int(options.hub_limit))
 
 
-def _static_candidates(naming: Naming, score: static.StaticScore, limit: int) -> Ints:
-    """S0 of section 3.2."""
-    source = score.source_strings.words, naming.source.entities
-    return sharing_words(source, (score.target_strings.words, naming.target.entities), limit)
+def _free_neighbours(held: Held[greedy.Search], seeds: Ints) -> Ints:
+    search = held.get()
+    return distinct(graph.compatible_neighbours(search.source, search.target, seeds, search.hub_limit))
+
+
+def _static_scores(score: Held[static.StaticScore], pairs: Ints) -> Floats:
+    return static.static_scores(score.get(), pairs)
 
 
 def _free(search: greedy.Search, pairs: Ints) -> Ints:

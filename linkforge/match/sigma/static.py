@@ -1,14 +1,14 @@
 """The static score of a pair: equations 5 and 6, and the similarity of properties."""
 
+from collections.abc import Sequence
 from math import log10
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
-import polars as pl
 
-from linkforge.arrays import Floats, Ints, Ragged, column, holds
-from linkforge.compiled import inner, kernel
-from linkforge.kb.model import KnowledgeBase
+from linkforge.arrays import Floats, Ints, Ragged, holds, numbered, pack, sums, target_at
+from linkforge.compiled import FAR, NEAR, inner, kernel, prefetch
+from linkforge.kb.model import Facts, KnowledgeBase
 from linkforge.kb.names import Names
 from linkforge.kb.text import word_sets
 from linkforge.match.naming import Naming
@@ -47,21 +47,24 @@ class StaticScore(NamedTuple):
     smoothing: float
     beta: float
 
+    @classmethod
+    def of(cls, names: Sequence[Strings], values: Sequence[Properties], beta: float) -> Self:
+        smoothing = log10(len(names[0].starts) - 1) + log10(len(names[1].starts) - 1)
+        return cls(names[0], names[1], values[0], values[1], smoothing, float(beta))
 
-def prepare(
-    source: KnowledgeBase, target: KnowledgeBase, naming: Naming, counterparts: Counterparts, beta: float
-) -> StaticScore:
-    (left_words, right_words), vocabulary = word_sets([naming.source.folded, naming.target.folded])
-    left, right = _weighted_facts(source, counterparts.of_source), _weighted_facts(target, counterparts.of_target)
-    values = comparable(source.literals, column(left, "literal"), target.literals, column(right, "literal"))
-    return StaticScore(
-        _strings(naming.source, left_words, len(vocabulary)),
-        _strings(naming.target, right_words, len(vocabulary)),
-        _properties(left, len(source), values[0], counterparts.of_source),
-        _properties(right, len(target), values[1], counterparts.of_target),
-        smoothing=log10(len(source)) + log10(len(target)),
-        beta=float(beta),
-    )
+
+def strings(naming: Naming) -> tuple[Strings, Strings]:
+    (left, right), vocabulary = word_sets([naming.source.folded, naming.target.folded])
+    return _strings(naming.source, left, len(vocabulary)), _strings(naming.target, right, len(vocabulary))
+
+
+def properties(source: KnowledgeBase, target: KnowledgeBase, counterparts: Counterparts) -> list[Properties]:
+    left, right = map(_weighted_facts, (source, target), counterparts)
+    values = comparable(source.literals, left[0].objects, target.literals, right[0].objects)
+    return [
+        Properties(facts.starts, facts.predicates, weights, literals, theirs)
+        for (facts, weights), literals, theirs in zip((left, right), values, counterparts, strict=True)
+    ]
 
 
 def _strings(names: Names, words: Ragged, vocabulary_size: int) -> Strings:
@@ -69,22 +72,18 @@ def _strings(names: Names, words: Ragged, vocabulary_size: int) -> Strings:
     entities = len(names.starts) - 1
     holders = Ragged.of(words.items, names.entities[words.rows], vocabulary_size).lengths
     weights = np.log10(entities / np.maximum(holders, 1))
-    totals = np.bincount(words.rows, weights[words.items], len(names.entities)).astype(np.float64)
+    totals = sums(words.rows, weights[words.items], len(names.entities))
     return Strings(names.starts, words, weights, totals)
 
 
-def _weighted_facts(kb: KnowledgeBase, counterparts: Ragged) -> pl.DataFrame:
+def _weighted_facts(kb: KnowledgeBase, counterparts: Ragged) -> tuple[Facts, Floats]:
     """A value weighs log10(entities with the property / entities with that value in it)."""
     facts = kb.properties.where(counterparts.lengths[kb.properties.predicates] > 0)
-    table = pl.DataFrame({"entity": facts.subjects, "predicate": facts.predicates, "literal": facts.objects})
-    rarity = pl.col("entity").n_unique().over("predicate") / pl.len().over("predicate", "literal")
-    table = table.with_columns(weight=rarity.log10())
-    return table.filter(pl.int_range(pl.len()).over("entity", "predicate") < _COMPARED)
-
-
-def _properties(facts: pl.DataFrame, entities: int, values: Values, counterparts: Ragged) -> Properties:
-    starts = np.searchsorted(column(facts, "entity"), np.arange(entities + 1))
-    return Properties(starts, column(facts, "predicate"), column(facts, "weight"), values, counterparts)
+    compared = facts.first_of_each(_COMPARED)
+    _, values = numbered(np.concatenate([pack(some.predicates, some.objects) for some in (facts, compared)]))
+    with_value = np.bincount(values[: len(facts.objects)])[values[len(facts.objects) :]]
+    with_property = np.bincount(facts.first_of_each(1).predicates)[compared.predicates]
+    return compared, np.log10(with_property / with_value)
 
 
 @kernel
@@ -92,11 +91,26 @@ def static_scores(score: StaticScore, pairs: Ints) -> Floats:
     """Equation 5, for each packed pair."""
     scores = np.empty(len(pairs))
     for row in range(len(pairs)):
+        _prefetch(score.target_strings, score.target_properties, pairs, row)
         i, j = pairs[row] >> 32, pairs[row] & 0xFFFFFFFF
         string = _string_similarity(score.source_strings, i, score.target_strings, j, score.smoothing)
         prop = _property_similarity(score.source_properties, i, score.target_properties, j)
         scores[row] = (1 - score.beta) * string + score.beta * prop
     return scores
+
+
+@inner
+def _prefetch(names: Strings, facts: Properties, pairs: Ints, row: int) -> None:
+    farthest, far, near = target_at(pairs, row + FAR + NEAR), target_at(pairs, row + FAR), target_at(pairs, row + NEAR)
+    prefetch(names.starts, farthest)
+    prefetch(facts.starts, farthest)
+    prefetch(names.words.starts, names.starts[far])
+    prefetch(names.name_weights, names.starts[far])
+    prefetch(names.words.items, names.words.starts[names.starts[near]])
+    prefetch(facts.predicates, facts.starts[near])
+    prefetch(facts.weights, facts.starts[near])
+    prefetch(facts.values.typed.date, facts.starts[near])
+    prefetch(facts.values.typed.other_date, facts.starts[near])
 
 
 @inner

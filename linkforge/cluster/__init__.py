@@ -1,0 +1,1 @@
+"""A Dask cluster as the executor of `Work`, in the `cluster` extra."""

@@ -1,0 +1,91 @@
+"""Steps as Dask tasks. Each result is kept in the work folder, so no step that has finished runs again."""
+
+import platform
+from collections.abc import Callable
+from concurrent.futures import CancelledError, Executor, Future
+from functools import cache, partial
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, TypeVar
+
+import distributed
+
+from linkforge.cluster import parcels
+from linkforge.cluster.folder import Folder
+from linkforge.errors import InputError
+from linkforge.version import __version__
+
+Result = TypeVar("Result")
+
+_LIBRARIES = ("numpy", "scipy", "numba", "polars", "pyoxigraph", "anyascii", "dask", "distributed")
+_RESUME = "The same command resumes the run."
+
+
+@cache
+def installation() -> dict[str, str]:
+    """What must be the same on the driver and on every worker for their results to fit together."""
+    code = parcels.digest(*(path.read_bytes() for path in sorted(Path(__file__).parent.parent.rglob("*.py"))))
+    own = {"linkforge": f"{__version__} ({code[:8]})", "python": ".".join(platform.python_version_tuple()[:2])}
+    return own | {name: version(name) for name in _LIBRARIES}
+
+
+def check_installation(theirs: dict[str, str], ours: dict[str, str], who: str) -> None:
+    for name, found in theirs.items():
+        if found != ours[name]:
+            raise InputError(f"{who} has {name} {found}, and the driver has {ours[name]}. Install the same on both.")
+
+
+class StepExecutor(Executor):
+    def __init__(self, client: distributed.Client, folder: Folder) -> None:
+        self._client, self._folder = client, folder
+
+    def submit(self, function: Callable[..., Result], /, *args: Any, **kwargs: Any) -> Future[Result]:
+        step = partial(function, *args, **kwargs)
+        parcel, name = parcels.pack_step(step, self._folder), getattr(step.func, "__name__", "step").strip("_")
+        key = f"{name}-{parcels.digest(parcel)}"
+        try:
+            in_folder = parcels.digest(self._folder.url.encode())[:8]
+            task = self._client.submit(_run, self._folder.url, key, parcel, installation(), key=key + in_folder)
+        except (OSError, distributed.client.ClosedClientError):
+            raise _lost() from None
+        return _Outcome(task, self._folder)
+
+
+class _Outcome(Future[Any]):
+    """It stays on its worker until it is asked for."""
+
+    def __init__(self, task: distributed.Future, folder: Folder) -> None:
+        super().__init__()
+        self._task, self._folder = task, folder
+
+    def done(self) -> bool:
+        return bool(self._task.done())
+
+    def cancel(self) -> bool:
+        self._task.release()
+        return super().cancel()
+
+    def result(self, timeout: float | None = None) -> Any:
+        try:
+            parcel = self._task.result(timeout)
+        except distributed.KilledWorker as error:
+            step = str(error.task).rpartition("-")[0]
+            raise InputError(f"Several workers died in the step {step}. Give them more memory. {_RESUME}") from None
+        except (CancelledError, OSError):
+            raise _lost() from None
+        return parcels.unpack(parcel, self._folder)
+
+
+def _lost() -> InputError:
+    return InputError(f"The connection to the cluster was lost. {_RESUME}")
+
+
+def _run(url: str, key: str, parcel: bytes, expected: dict[str, str]) -> bytes:
+    """On a worker, which may have joined after the first checks."""
+    check_installation(installation(), expected, "A worker")
+    folder, name = Folder(url), f"{key}.result"
+    if folder.has(name):
+        return folder.read(name)
+    result = parcels.pack_result(parcels.unpack(parcel, folder)(), folder)
+    folder.write(name, [result])
+    return result

@@ -1,0 +1,1 @@
+"""Terms become integers: in each batch by itself, and then by hash partition across all batches."""
