@@ -103,10 +103,16 @@ def marks(size: int, *positions: Ints) -> Bools:
 
 def within(values: Ints, known: Ints) -> Bools:
     """Which values are among the sorted `known` ones."""
-    if not len(known):
-        return np.zeros(len(values), np.bool_)
-    found: Bools = known[np.minimum(np.searchsorted(known, values), len(known) - 1)] == values
+    found: Bools = places(values, known) != NONE
     return found
+
+
+def places(values: Ints, known: Ints) -> Ints:
+    """Where each value is among the sorted `known` ones, or NONE."""
+    if not len(known):
+        return np.full(len(values), NONE)
+    found = np.minimum(np.searchsorted(known, values), len(known) - 1)
+    return np.where(known[found] == values, found, NONE)
 
 
 def distinct(values: Ints) -> Ints:

@@ -1,5 +1,7 @@
 """What the command sets up for its process, which a library must leave alone."""
 
+import atexit
+import gc
 import os
 import signal
 import socket
@@ -70,6 +72,12 @@ def occupy_closed_streams() -> None:
     for name, mode in (("stdin", "r"), ("stdout", "r"), ("stderr", "w")):  # Results must fail, and not vanish.
         if getattr(sys, name) is None:
             setattr(sys, name, open(os.devnull, mode))  # noqa: PTH123, SIM115
+
+
+def collect_seldom() -> None:
+    """The libraries make a million lasting objects. Looking for garbage among them took a fifth of a small run."""
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
 
 
 def spare_address_space() -> None:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import polars as pl
 
 from linkforge.errors import InputError
-from linkforge.links import rdf, table
+from linkforge.links import rdf, table, tsv
 from linkforge.read import curies
 from linkforge.read.reading import Reading
 from linkforge.read.streams import Document
@@ -70,7 +70,10 @@ def is_table(head: bytes) -> bool:
 
 
 def statements(document: Document, reading: Reading, own_predicate: str | None) -> pl.DataFrame:
-    text = b"".join(document.blocks).decode().replace("\r\n", "\n").replace("\r", "\n")
+    data = b"".join(document.blocks)
+    if (plain := tsv.read_plain(data)) is not None:
+        return plain
+    text = data.decode().replace("\r\n", "\n").replace("\r", "\n")
     for found in _DECLARATION.finditer(text):
         reading.prefixes[found[1] or found[3] or ""] = found[2] or found[4] or found[5]
     text = _ASIDE.sub("", text)

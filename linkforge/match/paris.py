@@ -3,7 +3,7 @@
 Literals are nodes, every relation has its inverse, and types are no evidence.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple, Self
@@ -18,12 +18,13 @@ from linkforge.arrays import (
     column,
     distinct,
     marks,
+    numbered,
     pack,
+    places,
     positions_in,
     spans,
     sums,
     unpack,
-    within,
 )
 from linkforge.kb.model import Facts, KnowledgeBase
 from linkforge.match import sparse
@@ -34,6 +35,7 @@ from linkforge.match.sparse import Matrix
 from linkforge.match.task import Matches, Task, match_table
 from linkforge.schema.learn import class_pairs
 from linkforge.schema.model import Correspondence, Kind, Schema
+from linkforge.work import Work, partitions
 
 _DAMPING = 1.01
 """Divides functionalities and relation scores, so that no one fact is proof."""
@@ -42,6 +44,7 @@ _NEGLIGIBLE = 0.01
 _BLIND_ROUNDS = 2
 """The rounds in which θ stands in for relation scores that are not known."""
 _STILL = 0.001
+_AT_ONCE = 25_000
 _MOST_MEETINGS = 100_000
 """Pairs of relations that may meet at one pair of nodes."""
 
@@ -51,7 +54,9 @@ class _Side(NamedTuple):
 
     kb: KnowledgeBase
     facts: Facts
+    """Those of the entities."""
     groups: Groups
+    """Only entities have memberships."""
     functionality: Floats
 
     @classmethod
@@ -69,7 +74,10 @@ class _Side(NamedTuple):
             np.bincount(groups.relations, minlength=count),
             sums(groups.relations, groups.sizes, count),
         )
-        return cls(kb, facts, groups, subjects / np.maximum(statements, 1) / _DAMPING)
+        groups = groups._replace(memberships=groups.memberships[: len(kb)])
+        return cls(
+            kb, Facts(facts.starts[: len(kb) + 1], *facts[1:]), groups, subjects / np.maximum(statements, 1) / _DAMPING
+        )
 
     def predicate(self, relation: int) -> tuple[str, Kind]:
         kb = self.kb
@@ -81,6 +89,9 @@ class _Side(NamedTuple):
 class _Equalities(NamedTuple):
     pairs: Ints
     probability: Floats
+
+    def parts(self) -> Iterator["_Equalities"]:
+        return (_Equalities(self.pairs[rows], self.probability[rows]) for rows in partitions(len(self.pairs), _AT_ONCE))
 
     def joined(self, other: "_Equalities") -> "_Equalities":
         return _Equalities._make(map(np.concatenate, zip(self, other, strict=True)))
@@ -102,9 +113,9 @@ def match(task: Task) -> Matches:
     for number in range(task.options.rounds):
         task.work.report(f"Matching, round {number + 1}")
         unknown = theta if number < _BLIND_ROUNDS else 0
-        evidence = _evidence(source, target, given.joined(found), inclusions, unknown)
+        evidence = _evidence(source, target, given.joined(found), inclusions, unknown, task.work)
         before, found = found, _instances(task, evidence)
-        inclusions = _relations(source, target, given.joined(found), theta)
+        inclusions = _relations(source, target, given.joined(found), theta, task.work)
         if number >= _BLIND_ROUNDS and _change(before, found) <= _STILL * len(found.pairs):
             break
     instances = _sure(task.seeds.fixed).joined(found)
@@ -117,29 +128,38 @@ def match(task: Task) -> Matches:
 
 
 def _evidence(
-    source: _Side, target: _Side, equal: _Equalities, known: _Inclusions, unknown: float
+    source: _Side, target: _Side, equal: _Equalities, known: _Inclusions, unknown: float, work: Work
 ) -> tuple[Matrix, Matrix]:
     """Vectors whose product for x and x' is -log(1 - P(x ≡ x')).
 
     The facts r(x, y) and r'(x', y') meet at each y ≡ y', so all pairs are never listed.
     """
-    (left, right), counts = unpack(equal.pairs), [np.diff(side.groups.starts) for side in (source, target)]
-    is_bounded = counts[0][left] * counts[1][right] <= _MOST_MEETINGS
-    groups, rows = spans(source.groups.starts[left], counts[0][left] * is_bounded)
-    others, which = spans(target.groups.starts[right][rows], counts[1][right][rows])
+    parts = work.map(partial(_meetings, source, target, known, unknown), equal.parts())
+    groups, others, weights = map(np.concatenate, zip(*parts, strict=True))
+    bridge = sparse.matrix(groups, others, weights, (len(source.groups.sizes), len(target.groups.sizes)))
+    return sparse.times(source.groups.memberships, bridge, work), target.groups.memberships
+
+
+def _meetings(
+    source: _Side, target: _Side, known: _Inclusions, unknown: float, equal: _Equalities
+) -> tuple[Ints, Ints, Floats]:
+    """Each two groups of two equal nodes, and what they add for two of their members."""
+    left, right = unpack(equal.pairs)
+    first, other_first = source.groups.starts[left], target.groups.starts[right]
+    count, other_count = source.groups.starts[left + 1] - first, target.groups.starts[right + 1] - other_first
+    groups, rows = spans(first, count * (count * other_count <= _MOST_MEETINGS))
+    others, which = spans(other_first[rows], other_count[rows])
     groups, equality = groups[which], equal.probability[rows[which]]
     # A group's relation runs from y to x, so it is r⁻, and P(r ⊆ r') = P(r⁻ ⊆ r'⁻).
     inverse, other_inverse = source.groups.relations[groups], target.groups.relations[others]
     keys = pack(inverse, other_inverse)
-    slots = np.where(within(keys, known.pairs), np.searchsorted(known.pairs, keys), NONE)
+    slots = places(keys, known.pairs)
     narrower, broader = (np.append(np.where(scores > 0, scores, unknown), unknown)[slots] for scores in known[1:])
     doubt = (1 - broader * source.functionality[inverse] * equality) * (
         1 - narrower * target.functionality[other_inverse] * equality
     )
     matters = doubt < 1 - _NEGLIGIBLE
-    shape = len(source.groups.sizes), len(target.groups.sizes)
-    bridge = sparse.matrix(groups[matters], others[matters], -np.log(doubt[matters]), shape)
-    return source.groups.memberships[: len(source.kb)] @ bridge, target.groups.memberships[: len(target.kb)]
+    return groups[matters].astype(np.int32), others[matters].astype(np.int32), -np.log(doubt[matters])
 
 
 def _weights(task: Task, evidence: tuple[Matrix, Matrix], pairs: Ints) -> Floats:
@@ -165,26 +185,45 @@ def _instances(task: Task, evidence: tuple[Matrix, Matrix]) -> _Equalities:
     return _Equalities(pairs[probability > task.options.theta], probability[probability > task.options.theta])
 
 
-def _relations(source: _Side, target: _Side, equal: _Equalities, theta: float) -> _Inclusions:
+def _relations(source: _Side, target: _Side, equal: _Equalities, theta: float, work: Work) -> _Inclusions:
     """P(r ⊆ r'): of the facts of r whose ends are both matched, the share whose counterpart is a fact of r'."""
-    sides, totals = [], []
-    for side, nodes in zip((source, target), unpack(equal.pairs), strict=True):
-        pair_of = np.full(len(side.groups.starts) - 1, NONE)
-        pair_of[nodes] = np.arange(len(nodes))
-        ends = pair_of[side.facts.subjects], pair_of[side.facts.objects]
-        matched = np.minimum(*ends) != NONE
-        weight = equal.probability[ends[0][matched]] * equal.probability[ends[1][matched]]
-        relations = side.facts.predicates[matched]
-        sides.append(
-            pl.DataFrame({"ends": pack(ends[0][matched], ends[1][matched]), "relation": relations, "weight": weight})
-        )
-        totals.append(_SMOOTHING + sums(relations, weight, len(side.functionality)))
-    both = sides[0].join(sides[1], on="ends", maintain_order="left_right")
-    keys = pack(column(both, "relation"), column(both, "relation_right"))
+    sides, pair_of = (
+        (source, target),
+        [np.full(len(side.groups.starts) - 1, NONE, np.int32) for side in (source, target)],
+    )
+    for numbers, nodes in zip(pair_of, unpack(equal.pairs), strict=True):
+        numbers[nodes] = np.arange(len(nodes))
+    of_entities = equal.pairs >> 32 < len(source.kb)
+    subjects = _Equalities(equal.pairs[of_entities], equal.probability[of_entities])
+    parts = list(work.map(partial(_matched_facts, sides, pair_of, equal.probability), subjects.parts()))
+    keys, weights = np.concatenate([part[0] for part in parts]), np.concatenate([part[1] for part in parts])
+    totals = [np.sum([part[2][number] for part in parts], axis=0) for number in (0, 1)]
+    # A literal's facts were not visited. Each is the inverse of an entity's.
+    to_literal = keys >> 32 >= source.kb.relation_count
+    keys, weights = np.append(keys, keys[to_literal] + (1 << 32 | 1)), np.append(weights, weights[to_literal])
+    for side, total in zip(sides, totals, strict=True):
+        total[side.kb.relation_count + 1 :: 2] = total[side.kb.relation_count :: 2]
     pairs = distinct(keys)
-    shared = sums(np.searchsorted(pairs, keys), column(both, "weight"), len(pairs)) / _DAMPING
-    shares = (shared / total[relations] for total, relations in zip(totals, unpack(pairs), strict=True))
+    shared = sums(np.searchsorted(pairs, keys), weights, len(pairs)) / _DAMPING
+    shares = (shared / (_SMOOTHING + total[relations]) for total, relations in zip(totals, unpack(pairs), strict=True))
     return _Inclusions(pairs, *(np.where(share > theta, share, 0) for share in shares))
+
+
+def _matched_facts(
+    sides: Sequence[_Side], pair_of: Sequence[Ints], probability: Floats, subjects: _Equalities
+) -> tuple[Ints, Floats, list[Floats]]:
+    """Of the subjects' facts with a matched object: packed relations that agree, their weights, and all relations'."""
+    tables, totals = [], []
+    for side, numbers, entities in zip(sides, pair_of, unpack(subjects.pairs), strict=True):
+        facts = side.facts.about(entities)
+        facts = facts.with_columns(object=numbers[column(facts, "object")]).filter(pl.col("object") != NONE)
+        rows, objects, relations = (column(facts, name) for name in ("row", "object", "predicate"))
+        weight = subjects.probability[rows] * probability[objects]
+        tables.append(pl.DataFrame({"ends": pack(rows, objects), "relation": relations, "weight": weight}))
+        totals.append(sums(relations, weight, len(side.functionality)))
+    both = tables[0].join(tables[1], on="ends", maintain_order="left_right")
+    keys, positions = numbered(pack(column(both, "relation"), column(both, "relation_right")))
+    return keys, sums(positions, column(both, "weight"), len(keys)), totals
 
 
 def _relation_scores(source: _Side, target: _Side, inclusions: _Inclusions) -> Iterator[Correspondence]:

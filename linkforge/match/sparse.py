@@ -90,6 +90,14 @@ def unit_rows(vectors: Matrix) -> Matrix:
     return scaled(vectors, rows=1 / np.maximum(lengths, 1e-9))
 
 
+def times(left: Matrix, right: Matrix, work: Work) -> Matrix:
+    """The product of two matrices, some rows at a time."""
+    parts = work.map(lambda rows: held(left[rows] @ right).get(), partitions(left.shape[0]))
+    product = scipy.sparse.vstack(list(parts), format="csr")
+    product.has_sorted_indices = True
+    return product
+
+
 def products(left: Matrix, right: Matrix, pairs: Ints) -> Floats:
     """The dot product of the two rows in each packed pair."""
     return _products(_Rows.of(left), _Rows.of(right), pairs)
@@ -168,9 +176,10 @@ def _product(short: _Rows, i: int, long: _Rows, j: int) -> float:
 @kernel
 def _postings(rows: _Rows, keys: int, eligible: Bools, budget: int) -> tuple[Ints, Ints, Floats]:
     """For each key, the eligible rows that have it. A key that no search could afford gets none."""
-    counts = np.zeros(keys, np.int32)
+    counts, last = np.zeros(keys, np.int32), len(rows.keys) - 1
     for row in range(len(eligible)):
         for position in range(rows.starts[row], rows.starts[row + 1]):
+            prefetch(counts, rows.keys[min(position + 2 * FAR, last)])
             counts[rows.keys[position]] += eligible[row] and rows.weights[position] != 0
     starts = np.zeros(keys + 1, rows.starts.dtype)
     for key in range(keys):
@@ -179,7 +188,15 @@ def _postings(rows: _Rows, keys: int, eligible: Bools, budget: int) -> tuple[Int
     members, weights = np.empty(starts[keys], rows.keys.dtype), np.empty(starts[keys], np.float32)
     for row in range(len(eligible)):
         for position in range(rows.starts[row], rows.starts[row + 1]):
-            key = rows.keys[position]
+            key, far, near = (
+                rows.keys[position],
+                rows.keys[min(position + 2 * FAR, last)],
+                rows.keys[min(position + FAR, last)],
+            )
+            prefetch(counts, far)
+            prefetch(starts, far + 1)
+            prefetch(members, starts[near + 1] - counts[near])
+            prefetch(weights, starts[near + 1] - counts[near])
             if counts[key] and eligible[row] and rows.weights[position] != 0:
                 slot = starts[key + 1] - counts[key]
                 members[slot], weights[slot] = row, rows.weights[position]

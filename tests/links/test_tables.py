@@ -1,7 +1,8 @@
 import pytest
 
 import linkforge
-from tests.support import A, B, crowd, link, pairs, run
+from linkforge.links import tsv
+from tests.support import ARCHIVE, GUIDE, A, B, crowd, link, pairs, run
 
 X, Y, Z = A + "Zoë,_2;b", B + "y", B + "z"
 
@@ -71,3 +72,13 @@ def test_evaluate_says_when_the_files_share_no_iri(write):
     files = write("links.csv", f"{A}x,{Y}"), write("reference.csv", f"ours:x,{Y}")
     assert "shares no source IRI" in run("evaluate", *files).stderr
     assert "F1 100.0%" in run("evaluate", *files, "--prefix", f"ours={A}").stdout
+
+
+@pytest.mark.parametrize("method", ["auto", "exact", None])
+def test_a_plain_table_read_in_bulk_is_what_the_careful_reader_gives(tmp_path, monkeypatch, method):
+    links, path = linkforge.link(ARCHIVE, GUIDE, method=method), tmp_path / "links.tsv"
+    links.write(path) if method else path.write_text("".join(f"{one.source}\t{one.target}\n" for one in links))
+    assert tsv.read_plain(path.read_bytes()) is not None
+    quick = linkforge.read_links(path).to_polars()
+    monkeypatch.setattr(tsv, "read_plain", lambda _: None)
+    assert quick.equals(linkforge.read_links(path).to_polars())

@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from linkforge.arrays import NONE, Bools, Floats, Ints, distinct, marks
+from linkforge.arrays import Bools, Floats, Ints, distinct, marks, places
 from linkforge.match import sparse
 from linkforge.match.auto import graph, kinds, signals
 from linkforge.match.auto.contest import OPEN, Contest, Outcome, Side
@@ -84,20 +84,13 @@ class Pool:
 
     def spread_over(self, pairs: Ints, values: Floats, otherwise: float) -> Floats:
         """For each row, the value beside its pair in `pairs`."""
-        rows, found = self._rows_of(pairs), np.full(len(self.pairs) + 1, otherwise, np.float32)
+        rows, found = places(pairs, self.pairs), np.full(len(self.pairs) + 1, otherwise, np.float32)
         found[rows] = values
         return found[:-1]
 
     def holds(self, pairs: Ints) -> Bools:
         """Marks the rows of the given pairs."""
-        return marks(len(self.pairs), self._rows_of(np.sort(pairs)))
-
-    def _rows_of(self, pairs: Ints) -> Ints:
-        """NONE for a pair that is not in the pool."""
-        if not len(self.pairs):
-            return np.full(len(pairs), NONE)
-        rows = np.minimum(np.searchsorted(self.pairs, pairs), len(self.pairs) - 1)
-        return np.where(self.pairs[rows] == pairs, rows, NONE)
+        return marks(len(self.pairs), places(np.sort(pairs), self.pairs))
 
     def _learn(self, links: Ints, rivals: Ints) -> signals.TextModel:
         problem = self._problem
