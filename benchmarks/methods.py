@@ -10,7 +10,7 @@ import numpy as np
 from pairs import Pair
 
 import linkforge
-from linkforge.options import METHODS
+from linkforge.options.rules import METHODS
 
 
 def main(folder: str) -> None:

@@ -10,7 +10,8 @@ from typing import Any
 import tomli_w
 
 from linkforge.errors import InputError, UsageError
-from linkforge.options import RULES, Options, Rule, checked
+from linkforge.options import RULES, Options
+from linkforge.options.rules import Rule, checked
 from linkforge.read import decoding, files, locations, web
 from linkforge.read.reading import Reading
 from linkforge.version import __version__

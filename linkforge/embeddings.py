@@ -2,13 +2,12 @@
 
 import os
 from collections.abc import Sequence
-from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
 
 from linkforge.arrays import Floats
-from linkforge.errors import InputError, UsageError
+from linkforge.errors import InputError, require
 
 
 class ModelEncoder:
@@ -28,8 +27,7 @@ class ModelEncoder:
 
 
 def _load(model: str) -> Any:
-    if find_spec("sentence_transformers") is None:
-        raise UsageError("Embeddings need an extra. In linkforge's folder, run: pip install '.[embeddings]'")
+    require("embeddings", "--embeddings", "sentence_transformers")
     from sentence_transformers import SentenceTransformer
     from transformers.utils import logging
 

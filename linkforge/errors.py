@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from importlib.util import find_spec
 
 
 class LinkforgeError(Exception):
@@ -18,6 +19,11 @@ class OutputError(LinkforgeError):
 
 class UsageError(LinkforgeError):
     """An option is unknown, out of range, or means nothing to the chosen method."""
+
+
+def require(extra: str, purpose: str, *modules: str) -> None:
+    if not all(map(find_spec, modules)):
+        raise UsageError(f"{purpose} needs an extra. In linkforge's folder, run: pip install '.[{extra}]'")
 
 
 def suggestion(wrong: str, known: Iterable[str]) -> str:

@@ -1,4 +1,6 @@
-"""The W3C terms that linkforge gives a meaning to."""
+"""The W3C terms that linkforge gives a meaning to, and what a term is called."""
+
+import re
 
 RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
 RDFS = "http://www.w3.org/2000/01/rdf-schema#"
@@ -31,3 +33,12 @@ DECLARING_CLASSES = {
 
 SCHEMA_PREDICATES = (RDFS + "subClassOf", RDFS + "subPropertyOf", RDFS + "domain", RDFS + "range")
 """Predicates that join terms of a vocabulary."""
+
+
+def local_name(iri: str) -> str:
+    return re.split(r"[/#:]", iri.rstrip("/#"))[-1]
+
+
+def plain_name(iri: str) -> str:
+    """The local name in lower case with no punctuation. Of a dotted one, like Freebase's, only the last part."""
+    return re.sub(r"[\W_]", "", local_name(iri).rpartition(".")[2].lower())

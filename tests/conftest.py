@@ -28,3 +28,11 @@ def write(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _compiling_is_announced():
+    """It is said once in a process, and should not turn up in whichever test comes first."""
+    from linkforge import compiled
+
+    compiled._announce(True)

@@ -5,7 +5,7 @@ import polars as pl
 from hypothesis import given
 from hypothesis import strategies as st
 
-from linkforge import arrays
+from linkforge import arrays, numbering
 from linkforge.kb.model import Facts
 
 IDS = st.integers(0, 3) | st.integers(0, 2**31 - 1)
@@ -13,19 +13,19 @@ IDS = st.integers(0, 3) | st.integers(0, 2**31 - 1)
 
 @given(st.lists(st.text("ab", max_size=3) | st.text()))
 def test_intern(strings):
-    found, positions = arrays.intern(pl.Series(strings, dtype=pl.String))
+    found, positions = numbering.intern(pl.Series(strings, dtype=pl.String))
     assert (sorted(found), found.gather(positions).to_list()) == (sorted(set(strings)), strings)
 
 
 def test_strings_with_one_hash_stay_apart(monkeypatch):
     real = pl.Series.hash
     monkeypatch.setattr(pl.Series, "hash", lambda strings, seed: real(strings, seed) * min(seed, 1))
-    assert sorted(arrays.intern(pl.Series(["a", "b", "a"]))[0]) == ["a", "b"]
+    assert sorted(numbering.intern(pl.Series(["a", "b", "a"]))[0]) == ["a", "b"]
 
 
 @given(st.lists(st.integers(-3, 3) | st.integers(-(2**63), 2**63 - 1)))
 def test_numbered(keys):
-    found, positions = arrays.numbered(np.array(keys, np.int64))
+    found, positions = numbering.numbered(np.array(keys, np.int64))
     assert (sorted(found), found[positions].tolist()) == (sorted(set(keys)), keys)
 
 

@@ -8,7 +8,7 @@ import pytest
 import rdflib
 
 import linkforge
-from linkforge.options import METHODS
+from linkforge.options.rules import METHODS
 from tests.support import A, B, tangle
 
 

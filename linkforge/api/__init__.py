@@ -2,7 +2,7 @@
 
 from linkforge.api.explaining import explain
 from linkforge.api.files import diff, evaluate, read_links, write_schema
-from linkforge.api.linking import compare, learn_schema, link
+from linkforge.api.linking import compare, link
 from linkforge.api.loading import Loaded, load
 from linkforge.api.profiling import profile
 from linkforge.assess.changes import Diff
@@ -30,7 +30,6 @@ __all__ = [
     "diff",
     "evaluate",
     "explain",
-    "learn_schema",
     "link",
     "load",
     "profile",

@@ -2,13 +2,14 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import cache, partial
 
 import pyoxigraph as ox
 
 from linkforge.arrays import Bools
 from linkforge.dataset import Dataset
 from linkforge.errors import InputError, UsageError
-from linkforge.interning.batches import merged
+from linkforge.interning.batches import Interned, interned
 from linkforge.interning.encoded import Encoded
 from linkforge.kb import selection
 from linkforge.kb.build import build
@@ -30,40 +31,42 @@ def readers_for(source: Source, target: Source, options: Options) -> tuple[Reade
 
 
 def read_both(readers: Sequence[Reader], options: Options, work: Work) -> tuple[Dataset, Dataset]:
-    source, target = (built(reader, encoded(reader, work), work) for reader in readers)
+    """The source is indexed while the target is read, unless a selection might turn out to be wrong."""
+    building = []
+    for reader in readers:
+        triples, reading = read(reader, work), reader.reading
+        step = partial(_joined_and_built, reader.name, reader.location, reading.portable(), triples, work)
+        building.append(cache(work.start(step)))
+        if reading.selection.is_of_entities or not triples.terms:
+            building[-1]()
+    source, target = (replace(side(), reading=reader.reading) for side, reader in zip(building, readers, strict=True))
     check_ignored([source, target], options)
     return source, target
 
 
-def encoded(reader: Reader, work: Work) -> Held[Encoded]:
+def read(reader: Reader, work: Work) -> Interned:
     batches = list(reader.batches(work))
     work.report("Indexing")
-    return merged(batches, work)
+    return interned(batches, work)
 
 
-def built(reader: Reader, triples: Held[Encoded], work: Work) -> Dataset:
-    reading = reader.reading.portable()
-    return replace(work.call(_built, reader.name, reader.location, reading, triples, work), reading=reader.reading)
+def _joined_and_built(name: str, location: str | None, reading: Reading, triples: Interned, work: Work) -> Dataset:
+    return built(name, location, reading, triples.joined(work), work)[0]
 
 
-def _built(name: str, location: str | None, reading: Reading, held: Held[Encoded], work: Work) -> Dataset:
-    if not (triples := held.get().triples):
+def built(name: str, location: str | None, reading: Reading, encoded: Encoded, work: Work) -> tuple[Dataset, Encoded]:
+    """With the triples that went into it."""
+    if not (triples := encoded.triples):
         raise reading.nothing_in(name)
-    predicates = frozenset(selection.predicates_of(held.get()))
-    wanted, selected = selected_part(held.get(), reading, name, predicates)
-    kb = build(wanted, work, selected)
-    count = None if kb.selected is None else int(kb.selected.sum())
-    return Dataset(name, location, reading, Held(kb), triples, len(kb), count, predicates)
-
-
-def selected_part(
-    encoded: Encoded, reading: Reading, name: str, predicates: Collection[str]
-) -> tuple[Encoded, Bools | None]:
-    """The triples that matter to the user's selection, and the nodes that are in it."""
+    predicates = frozenset(selection.predicates_of(encoded))
     selected = _selected(encoded, reading, name) if reading.selection.is_of_entities else None
     if ignored := _found(reading.options.ignore_property, reading.known_prefixes, predicates):
         encoded = selection.without(encoded, ignored)
-    return encoded if selected is None else selection.around(encoded, selected, reading.selection.depth), selected
+    if selected is not None:
+        encoded = selection.around(encoded, selected, reading.selection.depth)
+    kb = build(encoded, work, selected)
+    count = None if kb.selected is None else int(kb.selected.sum())
+    return Dataset(name, location, reading, Held(kb), triples, len(kb), count, predicates), encoded
 
 
 def check_ignored(sides: Sequence[Dataset], options: Options) -> None:

@@ -5,16 +5,18 @@ from typing import Any
 
 import polars as pl
 
-from linkforge.api import linking, publishing, settings
+from linkforge.api import jobs, publishing, settings
 from linkforge.arrays import NONE
 from linkforge.assess import explanation
 from linkforge.assess.explanation import Case, Explanation
 from linkforge.assess.labels import Labeller
 from linkforge.dataset import Dataset
 from linkforge.errors import InputError, UsageError
-from linkforge.options import MATCHING, Options
+from linkforge.options import Options
+from linkforge.options.rules import MATCHING
 from linkforge.read import curies
 from linkforge.read.sources import Source
+from linkforge.vocabulary import local_name
 from linkforge.work import Progress
 
 
@@ -31,11 +33,11 @@ def explain(
     given = [iri] if other is None else [iri, other]
     if not all(isinstance(text, str) for text in given):
         raise UsageError(f"An entity is given by its IRI, not {given!r:.60}.")
-    with linking.prepared(source, target, settings.options_of(options, MATCHING), progress) as job:
+    with jobs.prepared(source, target, settings.options_of(options, MATCHING), progress) as job:
         task = replace(job.task, focus=_focus(given, job.source, job.target))
-        matches = inspected = linking.match(job, task)
+        matches = inspected = jobs.match(job, task)
         if matches.inspection is None:
-            inspected = linking.match(job, replace(task, options=Options()))
+            inspected = jobs.match(job, replace(task, options=Options()))
         if inspected.inspection is None:
             raise InputError(matches.why_none)
     sides = Labeller.both(job.source, job.target, matches.schema)
@@ -71,7 +73,7 @@ def _unknown(text: str, *sides: Dataset) -> InputError:
                 f"{text} is a class or a predicate, not an entity. `linkforge schema` shows their matches."
             )
     # Offer only IRIs whose last part starts or ends alike, since there may be millions.
-    name, iris = curies.local_name(text).lower(), pl.concat([side.kb.iris for side in sides]).drop_nulls()
+    name, iris = local_name(text).lower(), pl.concat([side.kb.iris for side in sides]).drop_nulls()
     ends = iris.str.extract(r"([^/#:]*)[/#]*$").str.to_lowercase()
     alike = iris.filter(ends.str.starts_with(name[:3]) | ends.str.ends_with(name[-3:])).sort().head(20_000)
     advice = curies.nearest(text, sides[0].reading.known_prefixes, set(alike))

@@ -11,7 +11,8 @@ from linkforge.assess.scores import Scores
 from linkforge.errors import UsageError
 from linkforge.links import schema_file
 from linkforge.linkset import Linkset, path_of
-from linkforge.options import Group, Options
+from linkforge.options import Options
+from linkforge.options.rules import Group
 from linkforge.pairs import FilePath, Links, Pairs
 from linkforge.schema.model import Schema
 from linkforge.vocabulary import SAME_AS

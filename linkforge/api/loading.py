@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from linkforge.api import settings
 from linkforge.errors import UsageError
-from linkforge.options import ONE_SIDE
+from linkforge.options.rules import ONE_SIDE
 from linkforge.read import keeping
 from linkforge.read.reading import Reading
 from linkforge.read.sources import Source, reader_for

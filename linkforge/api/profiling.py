@@ -4,7 +4,7 @@ from typing import Any
 
 from linkforge.api import datasets, settings
 from linkforge.assess.profiles import Profile, profile_of
-from linkforge.options import ONE_SIDE
+from linkforge.options.rules import ONE_SIDE
 from linkforge.read.reading import Reading
 from linkforge.read.sources import Source, reader_for
 from linkforge.work import Progress, on_threads
@@ -15,10 +15,8 @@ def profile(source: Source, *, progress: Progress | None = None, **options: Any)
     chosen = settings.options_of(options, ONE_SIDE)
     reader = reader_for(source, Reading(chosen))
     with on_threads(chosen.threads, progress) as work:
-        triples = datasets.encoded(reader, work)
-        dataset = datasets.built(reader, triples, work)
+        triples = datasets.read(reader, work).joined(work)
+        dataset, triples = datasets.built(reader.name, reader.location, reader.reading, triples, work)
     if "ignore_property" in options:  # One from a config may be meant for the other side.
         datasets.check_ignored([dataset], chosen)
-    return profile_of(
-        dataset, datasets.selected_part(triples.get(), reader.reading, reader.name, dataset.predicates)[0]
-    )
+    return profile_of(dataset, triples)

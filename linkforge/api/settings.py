@@ -6,7 +6,8 @@ from typing import Any
 
 from linkforge import config
 from linkforge.errors import UsageError
-from linkforge.options import RULES, Group, Options, names_in
+from linkforge.options import RULES, Options, names_in
+from linkforge.options.rules import Group
 
 
 def options_of(given: Mapping[str, Any], groups: Collection[Group]) -> Options:

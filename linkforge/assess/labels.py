@@ -10,9 +10,9 @@ from linkforge.arrays import Ints, column
 from linkforge.dataset import Dataset
 from linkforge.kb.model import KnowledgeBase
 from linkforge.kb.names import NameForm
-from linkforge.read import curies
 from linkforge.schema.model import Schema
 from linkforge.schema.names import find_name_forms
+from linkforge.vocabulary import local_name
 
 _LONGEST_VALUE = 300
 
@@ -75,7 +75,7 @@ class Labeller(NamedTuple):
         return [facts[:most] for facts in found]
 
     def short(self, iri: str) -> str:
-        return curies.local_name(iri) or iri
+        return local_name(iri) or iri
 
     def label(self, entity: int) -> str:
         return str(self.labels(np.array([entity]))[0])

@@ -8,7 +8,8 @@ import typer
 
 from linkforge.cli.flags import TwoSidedCommand, with_option_flags
 from linkforge.cli.terminal import emit, reporting_errors
-from linkforge.options import BOTH_SIDES, EVERY_GROUP, MATCHING, METHOD_ONLY, ONE_SIDE, RULES, Group, checked
+from linkforge.options import RULES
+from linkforge.options.rules import BOTH_SIDES, EVERY_GROUP, MATCHING, METHOD_ONLY, ONE_SIDE, Group, checked
 from linkforge.version import __version__
 
 app = typer.Typer(

@@ -7,7 +7,8 @@ from typing import Annotated, Any
 
 import typer
 
-from linkforge.options import DEFAULT_MODEL, RULES, Group, Options, Rule, names_in
+from linkforge.options import DEFAULT_MODEL, RULES, Options, names_in
+from linkforge.options.rules import Group, Rule
 
 Command = Callable[..., None]
 

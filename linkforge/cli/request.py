@@ -8,7 +8,8 @@ from typing import Any
 from linkforge import config, output
 from linkforge.errors import InputError, OutputError, UsageError
 from linkforge.links import formats
-from linkforge.options import Group, Options, names_in
+from linkforge.options import Options, names_in
+from linkforge.options.rules import Group
 from linkforge.pairs import Pairs
 from linkforge.read import locations
 

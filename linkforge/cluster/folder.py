@@ -37,18 +37,29 @@ class Folder:
             return bool(self._system.exists(f"{self._path}/{name}"))
 
     def write(self, name: str, blocks: Iterable[Any]) -> None:
+        with self.writing(name) as file:
+            for block in blocks:
+                file.write(block)
+
+    @contextmanager
+    def writing(self, name: str) -> Iterator[IO[bytes]]:
         """The file appears whole, or not at all."""
         path = f"{self._path}/{name}"
         draft = f"{path}.{secrets.token_hex(6)}.part"
         with self._explained():
             with self._system.open(draft, "wb") as file:
-                for block in blocks:
-                    file.write(block)
+                yield file
             self._system.mv(draft, path)
 
+    @contextmanager
+    def reading(self, name: str) -> Iterator[IO[bytes]]:
+        path = f"{self._path}/{name}"
+        with self._explained(), Path(path).open("rb") if self._is_local else self._system.open(path, "rb") as file:
+            yield file
+
     def read(self, name: str) -> bytes:
-        with self._explained():
-            return bytes(self._system.cat_file(f"{self._path}/{name}"))
+        with self.reading(name) as file:
+            return file.read()
 
     def view(self, name: str, start: int, stop: int) -> memoryview:
         """A part of a file, as a copy that may be written to. A large one is mapped, and read only where it is used."""

@@ -7,6 +7,8 @@ import secrets
 from typing import Any, NamedTuple, TypeVar
 from weakref import WeakKeyDictionary
 
+import polars as pl
+
 from linkforge.cluster.folder import Folder
 from linkforge.work import Held
 
@@ -14,6 +16,7 @@ Value = TypeVar("Value")
 
 _LARGEST_PARCEL = 1 << 20
 """More than this is held, so that it does not pass through the scheduler."""
+_LONGEST_PICKLED = 100_000
 _ALIGNMENT = 64
 
 _written: WeakKeyDictionary[Held[Any], tuple[str, "Address"]] = WeakKeyDictionary()
@@ -23,6 +26,18 @@ class Address(NamedTuple):
     file: str
     spans: tuple[tuple[int, int], ...]
     """Where the value's pickle starts and stops in the file, and then each of its arrays."""
+
+
+class _Table(NamedTuple):
+    """A large table or column, in an Arrow file of its own. Pickling one would copy it several times over."""
+
+    file: str
+    is_column: bool
+
+    def load(self, folder: Folder) -> pl.DataFrame | pl.Series:
+        with folder.reading(self.file) as file:
+            table = pl.read_ipc(file).rechunk()
+        return table.to_series() if self.is_column else table
 
 
 class Stored(Held[Value]):
@@ -73,6 +88,7 @@ class _Packer:
         self.folder, self.file = folder, file
         self.blocks: list[Any] = []
         self._size = 0
+        self._tables: dict[int, tuple[object, _Table]] = {}
 
     def parcel(self, value: Any) -> bytes:
         blocks = self._pickled(value)
@@ -86,6 +102,14 @@ class _Packer:
         if held not in _written or _written[held][0] != self.folder.url:
             _written[held] = self.folder.url, self._stored(self._pickled(held.get()))
         return _written[held][1]
+
+    def table_of(self, table: pl.DataFrame | pl.Series) -> _Table:
+        if id(table) not in self._tables:
+            found = _Table(f"{self.file}.{len(self._tables)}.arrow", isinstance(table, pl.Series))
+            with self.folder.writing(found.file) as file:
+                (table.to_frame() if isinstance(table, pl.Series) else table).write_ipc(file)
+            self._tables[id(table)] = table, found
+        return self._tables[id(table)][1]
 
     def _pickled(self, value: Any, *, in_band: bool = False) -> list[memoryview]:
         """The pickle, and the arrays that it refers to."""
@@ -115,6 +139,8 @@ class _Pickler(pickle.Pickler):
     def persistent_id(self, value: Any) -> Any:
         if isinstance(value, Held):
             return self.packer.address_of(value)
+        if self.packer.file and isinstance(value, pl.DataFrame | pl.Series) and len(value) > _LONGEST_PICKLED:
+            return self.packer.table_of(value)
         if type(value) in (set, frozenset):  # Their order differs from one process to the next.
             return type(value), sorted(value)
         return None
@@ -126,4 +152,6 @@ class _Unpickler(pickle.Unpickler):
         self._folder = folder
 
     def persistent_load(self, key: Any) -> Any:
+        if isinstance(key, _Table):
+            return key.load(self._folder)
         return Stored(self._folder, key) if isinstance(key, Address) else key[0](key[1])

@@ -7,8 +7,9 @@ from typing import NamedTuple, Self
 import numpy as np
 import polars as pl
 
-from linkforge.arrays import Ints, column, compacted, intern, ranks, row_starts
+from linkforge.arrays import Ints, column, ranks, row_starts
 from linkforge.interning.encoded import COLUMNS, Encoded
+from linkforge.numbering import compacted, intern
 from linkforge.work import Held, Work
 
 _PARTITIONS = 32
@@ -46,11 +47,32 @@ class _Partition(NamedTuple):
     """For each piece that went in, the positions of its terms."""
 
 
-def merged(batches: list[Batch], work: Work) -> Held[Encoded]:
-    """The distinct triples. It empties the list, so that each piece is freed once it is interned."""
+class Interned(NamedTuple):
+    """All the batches of a dataset, with one dictionary in partitions."""
+
+    ids: list[Held[tuple[Ints, Ints]]]
+    nodes: list[Held[_Partition]]
+    texts: list[Held[_Partition]]
+    terms: int
+    """Before they were interned."""
+
+    def joined(self, work: Work) -> Encoded:
+        """The distinct triples. It empties itself, so that its memory is free for the next step."""
+        dictionaries = [[partition.get() for partition in partitions] for partitions in (self.nodes, self.texts)]
+        parts = work.run(partial(_in_whole, dictionaries, number, batch) for number, batch in enumerate(self.ids))
+        tables = list(zip(*parts, strict=True))
+        for pieces in (self.ids, self.nodes, self.texts):
+            pieces.clear()
+        nodes, texts = (pl.concat((part.terms for part in parts), rechunk=True) for parts in dictionaries)
+        return Encoded(nodes, texts, *work.map(_distinct_columns, tables))
+
+
+def interned(batches: list[Batch], work: Work) -> Interned:
+    """It empties the list, so that each piece is freed once it is interned."""
     if not batches:
         batches.append(Batch.of_table(pl.DataFrame(schema=COLUMNS)))
-    width = 1 if sum(batch.terms for batch in batches) > _PARTITIONED_TERMS else _PARTITIONS
+    terms = sum(batch.terms for batch in batches)
+    width = 1 if terms > _PARTITIONED_TERMS else _PARTITIONS
     ids = [batch.ids for batch in batches]
     waiting = [
         [pieces[first : first + width] for pieces in dictionaries]
@@ -58,8 +80,8 @@ def merged(batches: list[Batch], work: Work) -> Held[Encoded]:
         for first in range(0, _PARTITIONS, width)
     ]
     batches.clear()
-    interned = list(work.map(_interned, (waiting.pop(0) for _ in range(len(waiting)))))
-    return work.call(_joined, ids, interned[: len(interned) // 2], interned[len(interned) // 2 :], work)
+    found = list(work.map(_intern_partition, (waiting.pop(0) for _ in range(len(waiting)))))
+    return Interned(ids, found[: len(found) // 2], found[len(found) // 2 :], terms)
 
 
 def _cut(terms: pl.Series) -> tuple[list[Held[pl.Series]], Ints]:
@@ -70,22 +92,12 @@ def _cut(terms: pl.Series) -> tuple[list[Held[pl.Series]], Ints]:
     return [Held(compacted(terms[starts[n] : starts[n + 1]])) for n in range(_PARTITIONS)], ranks(order)
 
 
-def _interned(by_batch: list[Sequence[Held[pl.Series]]]) -> Held[_Partition]:
+def _intern_partition(by_batch: list[Sequence[Held[pl.Series]]]) -> Held[_Partition]:
     pieces = [pl.concat(piece.get() for piece in some) for some in by_batch]
     terms, ids = intern(pl.concat(pieces))
     return Held(
         _Partition(compacted(terms), np.split(ids, np.cumsum([len(piece) for piece in pieces[:-1]], dtype=int)))
     )
-
-
-def _joined(
-    ids: list[Held[tuple[Ints, Ints]]], nodes: list[Held[_Partition]], texts: list[Held[_Partition]], work: Work
-) -> Held[Encoded]:
-    dictionaries = [[partition.get() for partition in partitions] for partitions in (nodes, texts)]
-    parts = work.run(partial(_in_whole, dictionaries, number, batch) for number, batch in enumerate(ids))
-    edges, values = work.map(_distinct_columns, zip(*parts, strict=True))
-    all_nodes, all_texts = (pl.concat((part.terms for part in parts), rechunk=True) for parts in dictionaries)
-    return Held(Encoded(all_nodes, all_texts, edges, values))
 
 
 def _in_whole(dictionaries: list[list[_Partition]], number: int, batch: Held[tuple[Ints, Ints]]) -> tuple[Ints, Ints]:

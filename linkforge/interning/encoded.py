@@ -6,7 +6,8 @@ from typing import NamedTuple, Self
 import numpy as np
 import polars as pl
 
-from linkforge.arrays import Bools, Ints, intern, marks
+from linkforge.arrays import Bools, Ints, marks
+from linkforge.numbering import intern
 from linkforge.work import partitions
 
 COLUMNS = pl.Schema(dict.fromkeys(("subject", "predicate", "object", "tag"), pl.String()))

@@ -5,12 +5,13 @@ from functools import partial
 import numpy as np
 import polars as pl
 
-from linkforge.arrays import NONE, Bools, Ints, Ragged, compacted, intern_sorted, marks, numbered, pack, unpack
+from linkforge.arrays import NONE, Bools, Ints, Ragged, marks, pack, unpack
 from linkforge.interning.encoded import Encoded
 from linkforge.kb import ordering
 from linkforge.kb.canonical import canonical_texts
 from linkforge.kb.literals import Literals
 from linkforge.kb.model import Facts, KnowledgeBase
+from linkforge.numbering import compacted, intern_sorted, numbered
 from linkforge.vocabulary import DECLARING_CLASSES, SCHEMA_CLASSES, SCHEMA_PREDICATES, TYPE
 from linkforge.work import Work
 

@@ -7,8 +7,9 @@ from typing import NamedTuple, Self
 import numpy as np
 import polars as pl
 
-from linkforge.arrays import Bools, Ints, Ragged, distinct_rows, pack, positions_in, row_numbers, row_starts, spans
+from linkforge.arrays import Bools, Ints, Ragged, distinct_rows, pack, row_numbers, row_starts, spans
 from linkforge.kb.literals import Literals
+from linkforge.numbering import positions_in
 
 
 class Facts(NamedTuple):

@@ -18,8 +18,7 @@ from linkforge.match.seeds import free_of
 from linkforge.match.spelling import length_of, levenshtein_similarity
 from linkforge.match.task import Matches, Task, match_table
 from linkforge.schema.model import Schema
-from linkforge.schema.names import local_name
-from linkforge.vocabulary import OWL
+from linkforge.vocabulary import OWL, plain_name
 
 _THRESHOLD = 0.8
 _RANKED = 50
@@ -35,7 +34,7 @@ class Side(NamedTuple):
 
     @classmethod
     def of(cls, kb: KnowledgeBase) -> "Side":
-        is_name = [_NAME_LIKE.search(local_name(iri)) is not None for iri in kb.property_iris]
+        is_name = [_NAME_LIKE.search(plain_name(iri)) is not None for iri in kb.property_iris]
         return cls(
             Features.of(kb), np.array(is_name, np.bool_), in_any_order(kb.literals.folded).to_numpy().astype(np.int64)
         )
@@ -67,10 +66,10 @@ def match(task: Task) -> Matches:
 def _share_a_type(task: Task, pairs: Ints) -> Bools:
     """Two vocabularies seldom share a class's IRI, so classes are the same if their local names are."""
     sides = task.source, task.target
-    names = sorted({local_name(iri) for kb in sides for iri in kb.class_iris if not iri.startswith(OWL)})
+    names = sorted({plain_name(iri) for kb in sides for iri in kb.class_iris if not iri.startswith(OWL)})
     columns, vectors = {name: number for number, name in enumerate(names)}, []
     for kb in sides:
-        named = np.array([columns.get(local_name(iri), NONE) for iri in kb.class_iris], np.int32)[kb.types.items]
+        named = np.array([columns.get(plain_name(iri), NONE) for iri in kb.class_iris], np.int32)[kb.types.items]
         vectors.append(sparse.matrix(kb.types.rows[named != NONE], named[named != NONE], 1, (len(kb), len(names))))
     return sparse.products(vectors[0], vectors[1], pairs) > 0
 

@@ -9,6 +9,7 @@ from linkforge.arrays import Bools, Floats, Ints, Ragged, counts, distinct, pack
 from linkforge.kb.model import Facts, KnowledgeBase
 from linkforge.kb.text import word_sets
 from linkforge.match import sparse
+from linkforge.match.nearest import nearest
 from linkforge.match.sparse import Matrix
 from linkforge.match.spelling import Spellings
 from linkforge.work import Held, Work, partitions
@@ -51,7 +52,7 @@ class WordVectors(NamedTuple):
         left, right = map(np.flatnonzero, among)
         if len(left) * len(right) <= _EXHAUSTIVE:
             return pack(np.repeat(left, len(right)), np.tile(right, len(left)))
-        return distinct(sparse.nearest([self.vectors], among, among, count, work))
+        return distinct(nearest([self.vectors], among, among, count, work))
 
 
 def tokens_held(values: Facts, tokens: Ragged, work: Work) -> Ragged:

@@ -6,10 +6,11 @@ from typing import NamedTuple, Self
 import numpy as np
 import polars as pl
 
-from linkforge.arrays import NONE, Bools, Ints, column, distinct, pack, positions_in, unpack, within
+from linkforge.arrays import NONE, Bools, Ints, column, distinct, pack, unpack, within
 from linkforge.errors import InputError
 from linkforge.kb.model import KnowledgeBase
 from linkforge.match.assignment import ONE_TO_ONE, Cardinality
+from linkforge.numbering import positions_in
 from linkforge.vocabulary import DIFFERENT_FROM, IDENTITY_PREDICATES
 
 _NO_PAIRS: Ints = np.empty(0, np.int64)

@@ -23,7 +23,7 @@ _MODULES = {
     "sigma": "linkforge.match.sigma.method",
     "sigma-linear": "linkforge.match.sigma.method",
     "exact": "linkforge.match.exact",
-    "paris": "linkforge.match.paris",
+    "paris": "linkforge.match.paris.method",
     "fria": "linkforge.match.fria",
     "fbem": "linkforge.match.fbem",
     "ahab": "linkforge.match.ahab",

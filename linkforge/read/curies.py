@@ -7,7 +7,7 @@ from difflib import get_close_matches
 import polars as pl
 
 from linkforge.read import iris
-from linkforge.vocabulary import OWL, RDF, RDFS, SKOS, XSD
+from linkforge.vocabulary import OWL, RDF, RDFS, SKOS, XSD, local_name
 
 WELL_KNOWN = {
     "rdf": RDF,
@@ -79,7 +79,3 @@ def nearest(text: str, prefixes: Mapping[str, str], known: Collection[str]) -> s
     if names := get_close_matches(local_name(wanted).lower(), iris_by_name, n=1):
         return f" Did you mean {get_close_matches(wanted, iris_by_name[names[0]], n=1, cutoff=0)[0]}?"
     return f" It has {', '.join(sorted(known))}." if 0 < len(known) <= 3 else " `linkforge profile` lists those it has."
-
-
-def local_name(iri: str) -> str:
-    return re.split(r"[/#:]", iri.rstrip("/#"))[-1]

@@ -11,8 +11,9 @@ import numpy as np
 import polars as pl
 import pyoxigraph as ox
 
-from linkforge.arrays import Ints, intern
+from linkforge.arrays import Ints
 from linkforge.interning.encoded import Encoded
+from linkforge.numbering import intern
 from linkforge.read import iris, triples
 from linkforge.vocabulary import RDF, XSD
 

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from linkforge.errors import InputError
-from linkforge.options import SELECTING, Options, Selection
+from linkforge.options import Options, Selection
+from linkforge.options.rules import SELECTING
 from linkforge.read import curies
 
 KEPT_FAULTS = 1000

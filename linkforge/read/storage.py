@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import IO, Any
 
-from linkforge.errors import InputError, LinkforgeError, UsageError
+from linkforge.errors import InputError, LinkforgeError, require
 from linkforge.read import packing, web
 
 
@@ -45,10 +45,9 @@ def opened(address: str) -> Iterator[IO[bytes]]:
 @contextmanager
 def _reached(address: str) -> Iterator[tuple[Any, str]]:
     name = web.shown(address)
-    try:
-        import fsspec
-    except ImportError:
-        raise UsageError(f"{name}: needs an extra. In linkforge's folder, run: pip install '.[cluster]'") from None
+    require("cluster", name, "fsspec")
+    import fsspec
+
     try:
         yield fsspec.url_to_fs(address)
     except (LinkforgeError, MemoryError):

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 
 from linkforge.kb.model import KnowledgeBase
 from linkforge.schema.model import KINDS, Correspondence, Kind, Schema
-from linkforge.vocabulary import OWL, RDF, RDFS
+from linkforge.vocabulary import OWL, RDF, RDFS, plain_name
 
 _AGREEMENT = 0.5
 """On the links, for two terms that are named differently."""
@@ -47,12 +47,8 @@ def _namesakes(source: KnowledgeBase, target: KnowledgeBase) -> Iterator[tuple[K
     for kind in KINDS:
         theirs: dict[str, list[str]] = {}
         for iri in target.terms_of(kind):
-            theirs.setdefault(_name(iri), []).append(iri)
+            theirs.setdefault(plain_name(iri), []).append(iri)
         for iri in source.terms_of(kind):
             # A name without a word, like P31, is an identifier, and says nothing.
-            if re.search(r"[^\W\d]{3}", name := _name(iri)) or iri in theirs.get(name, ()):
+            if re.search(r"[^\W\d]{3}", name := plain_name(iri)) or iri in theirs.get(name, ()):
                 yield from ((kind, iri, other) for other in theirs.get(name, ()))
-
-
-def _name(iri: str) -> str:
-    return re.sub(r"[\W_]", "", re.split(r"[/#:]", iri)[-1].lower())

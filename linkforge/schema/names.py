@@ -15,6 +15,7 @@ import polars as pl
 from linkforge.arrays import Ints, distinct
 from linkforge.kb.model import KnowledgeBase
 from linkforge.kb.names import NameForm
+from linkforge.vocabulary import plain_name
 
 _PREFIX = r"(?:[a-z]\d+)?(?:has)?"
 _CERTAIN = re.compile(
@@ -110,24 +111,20 @@ def _fields(kb: KnowledgeBase, other: KnowledgeBase) -> list[_Field]:
     ]
 
 
-def local_name(iri: str) -> str:
-    return re.sub(r"[^a-z0-9]", "", re.split(r"[/#:.]", iri)[-1].lower())
-
-
 def says_name(iri: str) -> bool:
     """Whether a predicate is called label, name, title or the like."""
     return _hint(iri) == _Hint.CERTAIN
 
 
 def _hint(iri: str) -> _Hint:
-    name = local_name(iri)
+    name = plain_name(iri)
     return _Hint.CERTAIN if _CERTAIN.fullmatch(name) else _Hint.LIKELY if _LIKELY.match(name) else _Hint.NONE
 
 
 def _with_personal_names(fields: list[_Field]) -> list[_Field]:
     """Where there are given names and surnames, they make one name, which comes first."""
     given, surname = (
-        next((field for field in fields if pattern.fullmatch(local_name(field.form[0]))), None)
+        next((field for field in fields if pattern.fullmatch(plain_name(field.form[0]))), None)
         for pattern in (_GIVEN_NAME, _SURNAME)
     )
     if given is None or surname is None:

@@ -11,7 +11,6 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-import python_multipart  # noqa: F401  Starlette would miss it only at the first request.
 import uvicorn
 from starlette.applications import Starlette
 from starlette.background import BackgroundTask

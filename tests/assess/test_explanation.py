@@ -4,7 +4,7 @@ import re
 import pytest
 
 import linkforge
-from linkforge.options import METHODS
+from linkforge.options.rules import METHODS
 from tests.support import ARCHIVE, GUIDE, A, B, crowd, run, store
 
 FILM, PEOPLE = "http://archive.example.org/id/salt-and-ember", crowd(30, 'a :Person ; :name "{u} {v}" ; :code "{w}"')

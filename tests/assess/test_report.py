@@ -6,7 +6,7 @@ import pytest
 
 import linkforge
 from linkforge.assess.report import content
-from linkforge.options import METHODS
+from linkforge.options.rules import METHODS
 from tests.support import A, B, crowd, link, pairs, store
 
 NASTY = """</script><img src=x onerror="document.title='hacked'"> "Ann" & 'Lee' <!-- $data"""

@@ -11,6 +11,12 @@ import pytest
 from tests.support import ARCHIVE, COMMAND, GUIDE, REFERENCE, ROOT, run
 
 
+@pytest.fixture(scope="module", autouse=True)
+def _compiled():
+    """So that no command here says that it is compiling."""
+    run("link", ARCHIVE, GUIDE)
+
+
 def test_links_go_to_standard_output_and_the_summary_to_standard_error():
     result = run("link", ARCHIVE, GUIDE)
     assert result.stdout.count("owl#sameAs") == len(result.stdout.splitlines()) == 16
@@ -136,3 +142,9 @@ def test_an_interrupt_leaves_nothing_behind(tmp_path, number):
         process.send_signal(number)
         assert (process.stderr.read(), process.wait()) == ("Interrupted.\n", 128 + number)
     assert list(tmp_path.iterdir()) == [pipe]
+
+
+def test_only_the_first_run_says_that_it_is_compiling(tmp_path):
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    said = [subprocess.run([*COMMAND, "profile", GUIDE], env=environment, capture_output=True).stderr for _ in range(2)]
+    assert [text.count(b"Compiling") for text in said] == [1, 0]

@@ -6,6 +6,7 @@ import subprocess
 from pathlib import Path
 
 import numpy as np
+import polars as pl
 import pyoxigraph as ox
 import pytest
 
@@ -145,6 +146,7 @@ def test_a_held_array_comes_back_as_a_copy_of_its_own(tmp_path, size, is_local):
     from linkforge.cluster import folder, parcels
 
     (place := folder.Folder(str(tmp_path) if is_local else "memory://parcels")).create()
-    parcel = parcels.pack_result([Held("before"), Held(np.arange(size))], place)
+    parcel = parcels.pack_result([Held("before"), Held(np.arange(size)), texts := pl.Series("a", ["é"] * size)], place)
     parcels.unpack(parcel, place)[1].get()[:] = 0
     assert np.array_equal(parcels.unpack(parcel, place)[1].get(), np.arange(size))
+    assert parcels.unpack(parcel, place)[2].equals(texts, check_names=True)

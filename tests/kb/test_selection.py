@@ -3,7 +3,7 @@ import json
 import pytest
 
 import linkforge
-from linkforge.options import METHODS
+from linkforge.options.rules import METHODS
 from tests.support import ARCHIVE, GUIDE, A, B, crowd, link, pairs, run, store
 
 

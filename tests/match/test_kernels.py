@@ -17,6 +17,7 @@ from linkforge.match import candidates, features, sparse
 from linkforge.match.assignment import Cardinality, assign, leaders
 from linkforge.match.auto import bags, contest
 from linkforge.match.auto.names import NameComparer, similarities
+from linkforge.match.nearest import nearest
 from linkforge.work import Work
 
 SEEDS = st.integers(0, 10**6)
@@ -49,16 +50,16 @@ def test_nearest(seed):
     left, right = vectors(seed)
     searching, eligible = [np.ones(7, bool), np.zeros(9, bool)], [np.ones(7, bool), np.arange(9) > 0]
     space = [sparse.held(csr_array(side)) for side in (left, right)]
-    rows, partners = unpack(sparse.nearest([space], searching, eligible, 3, Work()))
+    rows, partners = unpack(nearest([space], searching, eligible, 3, Work()))
     for row, scores in enumerate(left @ right.T):
         assert scores[partners[rows == row]].tolist() == sorted(filter(None, scores[1:]), reverse=True)[:3]
 
 
 def test_nearest_passes_over_a_key_that_everyone_has(monkeypatch):
-    monkeypatch.setattr(sparse, "_EFFORT", 0)
+    monkeypatch.setattr("linkforge.match.nearest._EFFORT", 0)
     crowd = csr_array(np.column_stack([np.ones(400), np.arange(400) == 7]).astype(np.float32))
     everyone = [np.ones(400, bool)] * 2
-    found = sparse.nearest([[sparse.held(crowd)] * 2], everyone, everyone, 3, Work())
+    found = nearest([[sparse.held(crowd)] * 2], everyone, everyone, 3, Work())
     assert set(found) == {7 << 32 | 7}
 
 

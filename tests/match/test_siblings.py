@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import linkforge
 from linkforge.match import features
-from linkforge.options import METHODS
+from linkforge.options.rules import METHODS
 from tests.support import ARCHIVE, GUIDE, A, B, crowd, link, pairs
 
 PEOPLE = crowd(30, ':name "{u} {v}"')

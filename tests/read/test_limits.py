@@ -5,7 +5,7 @@ import subprocess
 import pytest
 
 import linkforge
-from linkforge.read import limits
+from linkforge.read import limits, streams
 from tests.support import COMMAND, rows, serving
 
 RDF = '<r:RDF xmlns:r="http://www.w3.org/1999/02/22-rdf-syntax-ns#" xmlns="a:"><T r:about="a:x">{}</T></r:RDF>'
@@ -87,3 +87,13 @@ def test_reading_opens_no_other_file_and_no_address(write):
             doctype = f"<!DOCTYPE r SYSTEM '{address}' [<!ENTITY % p SYSTEM '{address}'> %p;]>"
             assert len(rows(write("dtd.rdf", doctype + RDF.format("")))) == 1
     assert not asked
+
+
+def test_a_long_line_is_named_in_a_file_that_is_read_in_stretches(write, monkeypatch):
+    monkeypatch.setattr(streams, "BLOCK_BYTES", 500)
+    monkeypatch.setattr(limits, "TERM_BYTES", 1000)
+    line = '<urn:s> <urn:p> "{}" .\n'.format
+    assert len(rows(write("fits.nt", line("a") * 70 + line("x" * 980) + line("b") * 70))) == 3
+    for length in (981, 1400, 9000):
+        with pytest.raises(linkforge.InputError, match="line 71: the line is longer"):
+            rows(write("long.nt", line("a") * 70 + line("x" * length) + line("b") * 70))

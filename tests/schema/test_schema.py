@@ -6,7 +6,7 @@ from tests.support import ARCHIVE, GUIDE, REFERENCE, SCHEMA, A, B, crowd, link, 
 
 
 def learn(source, target):
-    return linkforge.learn_schema(store(source, A), store(target, B))
+    return linkforge.link(store(source, A), store(target, B)).schema
 
 
 def local(schema):

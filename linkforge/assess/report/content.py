@@ -12,7 +12,7 @@ from linkforge.assess import scores
 from linkforge.assess.conflicts import find_conflicts
 from linkforge.assess.labels import Labeller
 from linkforge.links import table
-from linkforge.options import METHODS
+from linkforge.options.rules import METHODS
 from linkforge.run import Run
 from linkforge.schema.learn import completed
 from linkforge.schema.model import KINDS, Schema

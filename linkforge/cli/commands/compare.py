@@ -8,7 +8,7 @@ from linkforge.cli.summary import scores_object, warnings, wrote_line
 from linkforge.cli.terminal import emit_json, emit_lines, progress_bar, say, warn
 from linkforge.comparison import Comparison
 from linkforge.linkset import Linkset, contents_of
-from linkforge.options import BOTH_SIDES
+from linkforge.options.rules import BOTH_SIDES
 from linkforge.pairs import Pairs
 
 

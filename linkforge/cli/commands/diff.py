@@ -5,7 +5,7 @@ from linkforge import api
 from linkforge.assess.changes import Diff, Version
 from linkforge.cli.request import Request
 from linkforge.cli.terminal import emit, emit_json, say, warn
-from linkforge.options import Group
+from linkforge.options.rules import Group
 
 
 def run(given: dict[str, Any]) -> None:

@@ -4,7 +4,7 @@ from linkforge import api
 from linkforge.cli import summary
 from linkforge.cli.request import Request
 from linkforge.cli.terminal import emit_json, emit_lines, warn
-from linkforge.options import Group
+from linkforge.options.rules import Group
 
 
 def run(given: dict[str, Any]) -> None:

@@ -11,7 +11,7 @@ from linkforge.assess.explanation import Description, Explanation, RunnerUp
 from linkforge.cli.request import Request
 from linkforge.cli.terminal import emit_json, emit_lines, progress_bar, warn
 from linkforge.errors import UsageError
-from linkforge.options import MATCHING
+from linkforge.options.rules import MATCHING
 
 
 def run(given: dict[str, Any]) -> None:

@@ -9,7 +9,7 @@ from linkforge.cli.terminal import emit, emit_json, progress_bar, say, warn
 from linkforge.links import rdf, schema_file
 from linkforge.links.header import Header
 from linkforge.linkset import contents_of, run_of
-from linkforge.options import EVERY_GROUP
+from linkforge.options.rules import EVERY_GROUP
 
 
 def run(given: dict[str, Any]) -> None:

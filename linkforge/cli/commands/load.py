@@ -4,7 +4,7 @@ from linkforge import api
 from linkforge.cli.request import Request
 from linkforge.cli.summary import count, labelled
 from linkforge.cli.terminal import emit_json, progress_bar, say, warn
-from linkforge.options import ONE_SIDE
+from linkforge.options.rules import ONE_SIDE
 
 
 def run(given: dict[str, Any]) -> None:

@@ -10,7 +10,7 @@ from linkforge.cli import summary
 from linkforge.cli.request import Request, check_suffix
 from linkforge.cli.terminal import emit_lines, progress_bar, say, warn
 from linkforge.errors import UsageError
-from linkforge.options import METHOD_ONLY
+from linkforge.options.rules import METHOD_ONLY
 from linkforge.read import locations
 
 

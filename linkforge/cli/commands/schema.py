@@ -8,7 +8,7 @@ from linkforge.cli.request import Request, check_suffix
 from linkforge.cli.terminal import emit, progress_bar, say, warn
 from linkforge.links import schema_file
 from linkforge.linkset import run_of
-from linkforge.options import BOTH_SIDES
+from linkforge.options.rules import BOTH_SIDES
 
 
 def run(given: dict[str, Any]) -> None:

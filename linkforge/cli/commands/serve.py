@@ -4,17 +4,16 @@ from typing import Any
 from linkforge.cli import process
 from linkforge.cli.request import Request
 from linkforge.cli.terminal import say
-from linkforge.errors import UsageError
-from linkforge.options import METHOD_ONLY
+from linkforge.errors import UsageError, require
+from linkforge.options.rules import METHOD_ONLY
 from linkforge.server.policy import Policy
 
 
 def run(given: dict[str, Any]) -> None:
     request = Request(given, METHOD_ONLY)
-    try:
-        from linkforge.server.app import serve
-    except ModuleNotFoundError as error:
-        raise UsageError(f"serve needs {error.name}. Install the server extra: pip install '.[server]'.") from None
+    require("server", "serve", "starlette", "uvicorn", "python_multipart")
+    from linkforge.server.app import serve
+
     for folder in request.paths("allow_folder"):
         if not folder.is_dir():
             raise UsageError(f"{folder}: is no folder. Check --allow-folder.")

@@ -8,7 +8,7 @@ from linkforge.cli.request import Request
 from linkforge.cli.summary import scores_object
 from linkforge.cli.terminal import emit_json, emit_lines, progress_bar, say, warn
 from linkforge.errors import InputError
-from linkforge.options import METHOD_ONLY
+from linkforge.options.rules import METHOD_ONLY
 
 
 def run(given: dict[str, Any]) -> None:

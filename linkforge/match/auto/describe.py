@@ -6,12 +6,14 @@ from typing import NamedTuple, Self
 import numpy as np
 import polars as pl
 
-from linkforge.arrays import Bools, Floats, Ints, Ragged, column, distinct, intern_sorted, marks, pack, unpack
+from linkforge.arrays import Bools, Floats, Ints, Ragged, column, distinct, marks, pack, unpack
 from linkforge.kb.literals import Literals
 from linkforge.kb.model import Facts, KnowledgeBase
 from linkforge.kb.names import NameForm, Names
 from linkforge.kb.text import iri_words
-from linkforge.schema.names import local_name, says_name
+from linkforge.numbering import intern_sorted
+from linkforge.schema.names import says_name
+from linkforge.vocabulary import plain_name
 from linkforge.work import Work
 
 IRI_WORDS = "(words of the IRI)"
@@ -87,7 +89,7 @@ def _locations(kb: KnowledgeBase) -> pl.DataFrame:
     """A latitude and a longitude, or a GeoRSS point, as one WKT point."""
 
     def texts(pattern: re.Pattern[str], name: str) -> pl.DataFrame:
-        wanted = np.array([pattern.fullmatch(local_name(iri)) is not None for iri in kb.property_iris], np.bool_)
+        wanted = np.array([pattern.fullmatch(plain_name(iri)) is not None for iri in kb.property_iris], np.bool_)
         facts = kb.properties.where(wanted[kb.properties.predicates])
         table = pl.DataFrame({"entity": facts.subjects, name: kb.literals.text.gather(facts.objects)})
         return table.unique("entity", keep="first", maintain_order=True)

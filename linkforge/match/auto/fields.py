@@ -26,20 +26,15 @@ from linkforge.arrays import (
     within,
 )
 from linkforge.compiled import FAR, NEAR, inner, kernel, prefetch
-from linkforge.kb.dates import NO_DATE
-from linkforge.kb.literals import Typed
 from linkforge.kb.model import Facts
 from linkforge.match.auto.describe import Description
-from linkforge.match.values import Values, dates_agree, jaccard, numbers_agree
+from linkforge.match.auto.levels import (
+    LEVELS,
+    level_of,
+    levels_of,
+)
+from linkforge.match.values import Values
 from linkforge.work import Held, Work
-
-_LEVELS = 8
-"""0 is agreement. The last is as far apart as values get."""
-_SPELLING_STEPS = (1.0, 0.75, 0.55, 0.4, 0.25, 0.15, 0.07)
-_DAY_STEPS = (0.0, 3.0, 31.0, 400.0, 1200.0, 4000.0, 12000.0)
-_RATIO_STEPS = (0.0, 0.001, 0.005, 0.02, 0.07, 0.2, 0.5)
-_KILOMETRE_STEPS = (0.03, 0.15, 0.7, 3.0, 15.0, 70.0, 300.0)
-_KILOMETRES_PER_DEGREE = 111.2
 
 _COMPARED = 8
 """Values of one field that are compared for one entity."""
@@ -95,7 +90,7 @@ def learn(sides: Held[Sequence[Side]], links: Ints, given: GivenFields | None, w
     pairs = pairs[given.allows(pairs)] if given else pairs
     counts, chance_counts = _histograms(pairs, *linked), _histograms(pairs, *by_chance)
 
-    chance = (chance_counts + 1 / _LEVELS) / (chance_counts.sum(1, keepdims=True) + 1)
+    chance = (chance_counts + 1 / LEVELS) / (chance_counts.sum(1, keepdims=True) + 1)
     seen = counts.sum(1, keepdims=True)
     shares = (counts + _PRIOR_LINKS * chance) / (seen + _PRIOR_LINKS)
     weights = _falling(np.log(shares / chance), counts + chance_counts)
@@ -115,7 +110,7 @@ def _best_for_a_field(pairs: Ints, merit: Floats) -> Bools:
 
 def _falling(weights: Floats, support: Floats) -> Floats:
     """Being closer never counts for less. A level that was never seen takes the weight of the next that was."""
-    for level in range(_LEVELS - 2, -1, -1):
+    for level in range(LEVELS - 2, -1, -1):
         closer = np.maximum(weights[:, level], weights[:, level + 1])
         weights[:, level] = np.where(support[:, level] > 0, closer, weights[:, level + 1])
     return weights
@@ -125,7 +120,7 @@ def _levels_seen(source: Side, target: Side, left: Ints, right: Ints, work: Work
     """For each pair of entities and each two of their fields: the packed fields, and the closest level."""
     table = source.facts.about(left).join(target.facts.about(right), on="row")
     literals = np.column_stack([column(table, "object"), column(table, "object_right")])
-    levels = work.over_rows(partial(_levels, source.values, target.values), literals)
+    levels = work.over_rows(partial(levels_of, source.values, target.values), literals)
     fields = pack(column(table, "predicate"), column(table, "predicate_right"))
     table = table.select("row", fields=fields, level=levels).filter(pl.col("level") != NONE)
     closest = table.group_by("row", "fields").min()
@@ -134,16 +129,8 @@ def _levels_seen(source: Side, target: Side, left: Ints, right: Ints, work: Work
 
 def _histograms(pairs: Ints, fields: Ints, levels: Ints) -> Floats:
     wanted = np.isin(fields, pairs)
-    cells = np.searchsorted(pairs, fields[wanted]) * _LEVELS + levels[wanted]
-    return np.bincount(cells, minlength=len(pairs) * _LEVELS).reshape(-1, _LEVELS).astype(np.float64)
-
-
-@kernel
-def _levels(source: Values, target: Values, literals: Ints) -> Ints:
-    found = np.empty(len(literals), np.int64)
-    for row in range(len(literals)):
-        found[row] = _level(source, literals[row, 0], target, literals[row, 1])
-    return found
+    cells = np.searchsorted(pairs, fields[wanted]) * LEVELS + levels[wanted]
+    return np.bincount(cells, minlength=len(pairs) * LEVELS).reshape(-1, LEVELS).astype(np.float64)
 
 
 @kernel
@@ -180,60 +167,7 @@ def _closest(source: Side, start: int, stop: int, target: Side, first: int, last
     for left in range(start, stop):
         for right in range(first, last):
             one, other = source.facts.objects[left], target.facts.objects[right]
-            level = _level(source.values, one, target.values, other)
+            level = level_of(source.values, one, target.values, other)
             if level != NONE and (closest == NONE or level < closest):
                 closest = level
     return closest
-
-
-@inner
-def _level(source: Values, one: int, target: Values, other: int) -> int:
-    """How far apart two literals are, or NONE if they cannot be compared."""
-    left, right = source.typed, target.typed
-    if not np.isnan(left.latitude[one] + right.latitude[other]):
-        return _step(_kilometres(left, one, right, other), _KILOMETRE_STEPS)
-    if left.date[one] != NO_DATE and right.date[other] != NO_DATE:
-        if dates_agree(left, one, right, other):
-            return 0
-        return _step(max(abs(_day(left.date[one]) - _day(right.date[other])), 1.0), _DAY_STEPS)
-    if not np.isnan(left.number[one] + right.number[other]):
-        if numbers_agree(left, one, right, other):
-            return 0
-        larger = max(abs(left.number[one]), abs(right.number[other]))
-        level = _step(abs(left.number[one] - right.number[other]) / larger, _RATIO_STEPS)
-        # A long number may be a code, in which a slip is a small change of spelling but a large one of size.
-        return min(level, max(_spelling(source, one, target, other), 1)) if larger > 1e5 else level
-    is_spelled = source.tokens.starts[one] < source.tokens.starts[one + 1]
-    is_spelled &= target.tokens.starts[other] < target.tokens.starts[other + 1]
-    return _spelling(source, one, target, other) if is_spelled else NONE
-
-
-@inner
-def _spelling(source: Values, one: int, target: Values, other: int) -> int:
-    level, similarity = 0, jaccard(source.tokens, one, target.tokens, other)
-    for step in _SPELLING_STEPS:
-        level += similarity < step
-    return level
-
-
-@inner
-def _step(distance: float, steps: tuple[float, ...]) -> int:
-    level = 0
-    for step in steps:
-        level += distance > step
-    return level
-
-
-@inner
-def _day(date: int) -> float:
-    """Roughly, the days since the year 0. A missing month or day is taken from the middle."""
-    month, day = date // 100 % 100, date % 100
-    return date // 10_000 * 365.25 + (month if month else 6.5) * 30.44 + (day if day else 15)
-
-
-@inner
-def _kilometres(left: Typed, one: int, right: Typed, other: int) -> float:
-    """On a flat map, which is close enough at the distances that matter."""
-    east = abs(left.longitude[one] - right.longitude[other])
-    east = min(east, 360 - east) * np.cos(np.radians(left.latitude[one]))
-    return float(np.hypot(left.latitude[one] - right.latitude[other], east) * _KILOMETRES_PER_DEGREE)

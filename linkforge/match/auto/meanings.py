@@ -7,11 +7,12 @@ from typing import NamedTuple, Self
 import numpy as np
 import polars as pl
 
-from linkforge.arrays import Floats, Ints, distinct, intern_sorted, marks, pack, unpack
+from linkforge.arrays import Floats, Ints, distinct, marks, pack, unpack
 from linkforge.match import sparse
 from linkforge.match.assignment import leaders
 from linkforge.match.auto.describe import Description
 from linkforge.match.task import Encoder
+from linkforge.numbering import intern_sorted
 from linkforge.work import Work, partitions
 
 _NAMES = 4

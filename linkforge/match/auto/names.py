@@ -5,11 +5,12 @@ from typing import NamedTuple, Self
 import numpy as np
 import polars as pl
 
-from linkforge.arrays import Floats, Ints, Ragged, intern, target_at
+from linkforge.arrays import Floats, Ints, Ragged, target_at
 from linkforge.compiled import FAR, NEAR, inner, kernel, prefetch
 from linkforge.kb.names import Names
 from linkforge.kb.text import romanise, word_sets
 from linkforge.match.spelling import Masks, Spellings, length_of, levenshtein_similarity
+from linkforge.numbering import intern
 
 _COMPARED_NAMES = 16
 _COMPARED_WORDS = 30

@@ -6,11 +6,11 @@ from itertools import product
 import numpy as np
 
 from linkforge.arrays import Bools, Floats, Ints, distinct, marks, places
-from linkforge.match import sparse
 from linkforge.match.auto import graph, kinds, signals
 from linkforge.match.auto.contest import OPEN, Contest, Outcome, Side
 from linkforge.match.auto.problem import Problem
 from linkforge.match.auto.spread import Beliefs, thinned
+from linkforge.match.nearest import nearest
 from linkforge.work import partitions
 
 _PLENTY = 50_000
@@ -98,11 +98,11 @@ class Pool:
 
     def _by_text(self, searching: list[Bools]) -> Ints:
         problem, spaces = self._problem, (self._model.words, self._model.trigrams)
-        return sparse.nearest(spaces, searching, problem.eligible, problem.breadth.by_text, problem.work)
+        return nearest(spaces, searching, problem.eligible, problem.breadth.by_text, problem.work)
 
     def _by_graph(self, around: graph.Surroundings, searching: list[Bools]) -> Ints:
         problem, spaces = self._problem, (around.neighbours, around.facts)
-        return sparse.nearest(spaces, searching, problem.eligible, problem.breadth.by_graph, problem.work)
+        return nearest(spaces, searching, problem.eligible, problem.breadth.by_graph, problem.work)
 
     def _take_proposed(self) -> Bools:
         """Marks the rows that are new, whose signals are yet to be filled in."""

@@ -56,7 +56,8 @@ class Problem(NamedTuple):
     satellites: Sequence[Bools]
     eligible: Sequence[Bools]
     """The entities that may be matched. Other sites' IRIs are only values."""
-    selected: tuple[Bools, Bools]
+    selected: tuple[Bools, Bools] | None
+    """If both sides have a selection."""
     seeds: Seeds
     cardinality: Cardinality
     breadth: Breadth
@@ -88,7 +89,7 @@ class Problem(NamedTuple):
             kinds=(source.kinds, target.kinds),
             satellites=(source.is_satellite, target.is_satellite),
             eligible=(source.eligible, target.eligible),
-            selected=(source.selected, target.selected),
+            selected=None if source.selected is None or target.selected is None else (source.selected, target.selected),
             seeds=task.seeds,
             cardinality=Cardinality.of(task.options.cardinality),
             breadth=breadth,
@@ -99,10 +100,12 @@ class Problem(NamedTuple):
         )
 
     def admitted(self, pairs: Ints) -> Ints:
-        if all(side.all() for side in (*self.eligible, *self.selected)):
+        if not self.selected and all(side.all() for side in self.eligible):
             return pairs
         left, right = unpack(pairs)
-        is_admitted = self.eligible[0][left] & self.eligible[1][right] & in_step(self.selected, pairs)
+        is_admitted = self.eligible[0][left] & self.eligible[1][right]
+        if self.selected:
+            is_admitted &= in_step(self.selected, pairs)
         is_admitted[~is_admitted] = within(pairs[~is_admitted], np.sort(self.seeds.fixed))
         return pairs[is_admitted]
 
@@ -112,7 +115,7 @@ class _Side(NamedTuple):
     kinds: Kinds
     is_satellite: Bools
     eligible: Bools
-    selected: Bools
+    selected: Bools | None
 
 
 def _side(task: Task, names: Schema, side: int) -> _Side:
@@ -123,7 +126,7 @@ def _side(task: Task, names: Schema, side: int) -> _Side:
         shared
     ]  # A mention of the other side's entity is that entity, and needs no partner.
     kinds = Kinds.of(kb, description.is_satellite)
-    return _Side(Held(description), kinds, description.is_satellite, eligible, task.selected[side])
+    return _Side(Held(description), kinds, description.is_satellite, eligible, kb.selected)
 
 
 def _graph(task: Task, side: int) -> Held[Graph]:

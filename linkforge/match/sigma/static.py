@@ -6,13 +6,14 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from linkforge.arrays import Floats, Ints, Ragged, holds, numbered, pack, sums, target_at
+from linkforge.arrays import Floats, Ints, Ragged, holds, pack, sums, target_at
 from linkforge.compiled import FAR, NEAR, inner, kernel, prefetch
 from linkforge.kb.model import Facts, KnowledgeBase
 from linkforge.kb.names import Names
 from linkforge.kb.text import word_sets
 from linkforge.match.naming import Naming
 from linkforge.match.values import Values, comparable, value_similarity
+from linkforge.numbering import numbered
 from linkforge.schema.resolve import Counterparts
 
 _PROPERTY_SMOOTHING = 2.0

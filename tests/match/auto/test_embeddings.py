@@ -40,7 +40,7 @@ def test_a_folder_that_holds_no_model_is_refused(tmp_path):
 
 
 def test_without_the_extra_the_error_says_how_to_get_it(monkeypatch):
-    monkeypatch.setattr("linkforge.embeddings.find_spec", lambda _: None)
+    monkeypatch.setattr("linkforge.errors.find_spec", lambda _: None)
     with pytest.raises(linkforge.UsageError, match=r"\[embeddings\]"):
         link(concepts(ENGLISH, ""), concepts(GERMAN, ""), embeddings=True)
 

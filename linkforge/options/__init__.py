@@ -1,65 +1,20 @@
 """Every option of a run, defined once for the API, the flags and the config file."""
 
-import codecs
 import os
-import re
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field, fields, replace
-from enum import Enum
-from numbers import Integral, Real
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
-from linkforge.errors import UsageError, suggestion
+from linkforge.errors import UsageError
+from linkforge.options.rules import METHODS, Group, Rule, checked
 
-METHODS = ("auto", "sigma", "sigma-linear", "exact", "paris", "fria", "fbem", "ahab")
 DEFAULT_MODEL = "sentence-transformers/paraphrase-multilingual-MiniLM-L12-v2"
 THRESHOLD = 0.55
 """Of the default method: a little over a half, so that a toss between two look-alikes is never published."""
 
 _SIGMAS = ("sigma", "sigma-linear")
 _CLUSTERED = ("auto", "sigma")
-
-
-class Group(Enum):
-    """The heading that an option stands under. A command takes whole groups."""
-
-    TEXT = "Text and terms"
-    READING = "Reading the data"
-    COPYING = "Endpoints and stores"
-    SOURCE = "Selecting from the source"
-    TARGET = "Selecting from the target"
-    SEEDS = "Known links"
-    MATCHING = "Matching"
-    TUNING = "Tuning a method"
-    PUBLISHING = "Publishing"
-    CLUSTER = "Running on a cluster"
-
-
-ONE_SIDE = (Group.TEXT, Group.READING, Group.COPYING, Group.SOURCE)
-SELECTING = (Group.TEXT, Group.READING, Group.SOURCE, Group.TARGET)
-BOTH_SIDES = (*ONE_SIDE, Group.TARGET, Group.SEEDS)
-MATCHING = (*BOTH_SIDES, Group.MATCHING, Group.TUNING)
-METHOD_ONLY = (Group.TEXT, Group.READING, Group.MATCHING, Group.TUNING)
-"""What can be settled before the datasets are known."""
-EVERY_GROUP = tuple(Group)
-
-
-class Rule(NamedTuple):
-    """What an option means, what it accepts, and which methods honour it."""
-
-    help: str
-    kind: type | None
-    """How its flag is parsed. An option with no kind has no flag."""
-    methods: tuple[str, ...] = METHODS
-    choices: tuple[str, ...] = ()
-    bounds: tuple[float, float] | None = None
-    repeats: bool = False
-    """It takes one value or several, and is held as a tuple."""
-    placeholder: str | None = None
-    group: Group = Group.MATCHING
-    is_secret: bool = False
-    """It has no flag, since other users can read a command line, and it is never shown or saved."""
 
 
 class Selection(NamedTuple):
@@ -331,72 +286,3 @@ RULES: dict[str, Rule] = {option.name: option.metadata["rule"] for option in fie
 
 def names_in(groups: Collection[Group]) -> list[str]:
     return [name for name, rule in RULES.items() if rule.group in groups]
-
-
-def checked(name: str, value: Any, rules: Mapping[str, Rule]) -> Any:
-    """The value as it is held, if its rule accepts it."""
-    if name not in rules:
-        raise UsageError(f"There is no option {name}.{suggestion(name.lower(), rules)}")
-    rule = rules[name]
-    if value is None:
-        return None
-    if not rule.repeats:
-        _check_one(name, value, rule)
-        return value
-    if name == "prefix" and isinstance(value, Mapping):
-        value = [f"{prefix}={iri}" for prefix, iri in value.items()]
-    values = tuple(value) if isinstance(value, list | tuple | set | frozenset) else (value,)
-    for one in values:
-        _check_one(name, one, rule)
-    return values
-
-
-def _check_one(name: str, value: Any, rule: Rule) -> None:
-    if rule.choices and value not in rule.choices:
-        choices = ", ".join(rule.choices)
-        raise UsageError(f"{name} is one of {choices}, not {value!r}.{suggestion(str(value), rule.choices)}")
-    if expected := _expected(name, value, rule):
-        raise UsageError(f"{name} must be {expected}{'' if rule.is_secret else f', not {value!r}'}.")
-
-
-def _expected(name: str, value: Any, rule: Rule) -> str | None:
-    """What the value should have been, if it is not."""
-    if rule.bounds:
-        low, high = rule.bounds
-        family, noun = (Integral, "a whole number") if rule.kind is int else (Real, "a number")
-        is_number = isinstance(value, family) and not isinstance(value, bool)
-        return None if is_number and low <= value <= high else f"{noun} from {low} to {high:,}"
-    if name in _OWN_CHECKS:
-        accepts, expected = _OWN_CHECKS[name]
-        return None if accepts(value) else expected
-    if rule.kind is bool:
-        return None if isinstance(value, bool) else "true or false"
-    return "text" if rule.kind is str and not isinstance(value, str) else None
-
-
-def _is_iri(value: Any) -> bool:
-    return isinstance(value, str) and re.fullmatch(r"[A-Za-z][\w+.-]*:[^\s<>]+", value) is not None
-
-
-def _is_path(value: Any) -> bool:
-    return isinstance(value, str | os.PathLike) and value != ""
-
-
-def _is_encoding(name: Any) -> bool:
-    try:
-        b"a".decode(name, "ignore")
-        return codecs.lookup(name).incrementaldecoder is not None
-    except (LookupError, TypeError, ValueError):
-        return False
-
-
-_OWN_CHECKS: dict[str, tuple[Callable[[Any], bool], str]] = {
-    "similarity": (lambda value: callable(value), "a function"),
-    "embeddings": (lambda value: isinstance(value, bool | str | os.PathLike), "true, a model's name or a folder"),
-    "cluster": (lambda value: value != "", "a scheduler's address or a distributed.Client"),
-    **dict.fromkeys(("store", "work_folder"), (_is_path, "the path of a folder")),
-    **dict.fromkeys(("license", "linkset_iri", "source_url", "target_url"), (_is_iri, "an IRI, such as https://…")),
-    "predicate": (_is_iri, "an IRI or a CURIE, such as skos:closeMatch"),
-    "encoding": (_is_encoding, "the name of a code page, such as windows-1251 or shift_jis"),
-    "prefix": (lambda value: isinstance(value, str) and ":" in value.partition("=")[2], "like ex=http://example.org/"),
-}

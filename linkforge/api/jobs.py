@@ -1,0 +1,114 @@
+"""From two sources and the user's files to a task for a method."""
+
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import polars as pl
+
+from linkforge.api import datasets
+from linkforge.dataset import Dataset
+from linkforge.embeddings import ModelEncoder
+from linkforge.errors import InputError, UsageError, require
+from linkforge.links import schema_file
+from linkforge.match.assignment import Cardinality
+from linkforge.match.seeds import Seeds, Verdicts, extract_stated, user_verdicts
+from linkforge.match.task import Encoder, Matches, Task, match_table, method_named
+from linkforge.options import DEFAULT_MODEL, Options
+from linkforge.pairs import Fit, Pairs, prefix_advice
+from linkforge.read.sources import Reader, Source
+from linkforge.schema import resolve
+from linkforge.schema.model import Correspondence, Schema
+from linkforge.work import Held, Progress, Work, on_threads
+
+
+class Job(NamedTuple):
+    """A task for a method, and where its data came from."""
+
+    task: Task
+    options: Options
+    """All of them. The task has only those that a method needs."""
+    source: Dataset
+    target: Dataset
+    seeds: pl.DataFrame
+    seed_checksums: Mapping[str, str]
+    warnings: tuple[str, ...]
+
+
+@contextmanager
+def prepared(source: Source, target: Source, options: Options, progress: Progress | None) -> Iterator[Job]:
+    """The small files are read first, so that a fault in one does not wait for the large ones."""
+    readers = datasets.readers_for(source, target, options)
+    pairs = Pairs.of(() if options.seeds is None else options.seeds, "seeds", options)
+    schema, encoder = _given_schema(options.schema), _encoder(options.embeddings)
+    with _work(options, readers, progress) as work:
+        one, other = datasets.read_both(readers, options, work)
+        name = "schema" if schema is options.schema else os.fspath(options.schema)
+        task = Task((one.held, other.held), Seeds.none(), schema, options.for_matching(), work, encoder)
+        task, known, remarks = work.call(_settled, task, one.portable(), other.portable(), pairs, name)
+        warnings = (*one.reading.warnings(), *other.reading.warnings(), *pairs.warnings, *remarks)
+        yield Job(replace(task, work=work, encoder=encoder), options, one, other, known, pairs.checksums, warnings)
+
+
+def _work(options: Options, readers: Sequence[Reader], progress: Progress | None) -> AbstractContextManager[Work]:
+    if options.cluster is None:
+        return on_threads(options.threads, progress)
+    require("cluster", "A cluster", "distributed", "fsspec")
+    from linkforge.cluster.connection import on_cluster
+
+    return on_cluster(options, readers, progress)
+
+
+def _settled(
+    task: Task, source: Dataset, target: Dataset, pairs: Pairs, schema_name: str
+) -> tuple[Task, pl.DataFrame, list[str]]:
+    """The task with its seeds and its checked schema, the user's pairs that the data has, and remarks on the rest."""
+    one, other, many = source.kb, target.kb, Cardinality.of(task.options.cardinality)
+    fit = _fitted_seeds(pairs, source, target)
+    given = user_verdicts(one, other, fit.known, many, pairs.name)
+    schema = task.schema and resolve.checked(task.schema, one, other, schema_name)
+    left, right, in_data = extract_stated(one, other)
+    seeds = Seeds.of(left, right, given, Verdicts() if task.options.ignore_stated_links else in_data, many)
+    sides = source.held if left is one else Held(left), target.held if right is other else Held(right)
+    return (
+        replace(task, sides=sides, seeds=seeds, schema=schema),
+        fit.known,
+        list(fit.remarks(pairs.name, "were left out")),
+    )
+
+
+def _fitted_seeds(pairs: Pairs, source: Dataset, target: Dataset) -> Fit:
+    fit = pairs.fit(source, target)
+    if len(fit.swapped) > len(fit.known):
+        raise InputError(f"{pairs.name}: its two sides seem to be swapped. Put the source's IRIs first.")
+    if len(fit.lacking) and not len(fit.known):
+        missing = fit.lacking["missing"][0]
+        raise InputError(
+            f"{pairs.name}: none of its pairs is in the data, which lacks {missing}.{prefix_advice(missing)}"
+        )
+    return fit
+
+
+def match(job: Job, task: Task) -> Matches:
+    for side, dataset in (("source", job.source), ("target", job.target)):
+        if not dataset.entities:
+            reason = f"The {side} describes only classes and properties. Give the file that has the instances."
+            return Matches(match_table(np.empty(0, np.int64), 1.0, "match"), Schema(), reason)
+    return method_named(task.options.method).match(task)
+
+
+def _encoder(model: Any) -> Encoder | None:
+    return None if model is None else ModelEncoder(DEFAULT_MODEL if model is True else os.fspath(model))
+
+
+def _given_schema(schema: object) -> Schema | None:
+    if isinstance(schema, str | os.PathLike):
+        return schema_file.read(schema)
+    if schema is None or (
+        isinstance(schema, Schema) and all(isinstance(one, Correspondence) for one in schema.correspondences)
+    ):
+        return schema
+    raise UsageError(f"schema must be a path or a linkforge.Schema of Correspondence objects, not {schema!r:.60}.")

@@ -1,0 +1,4 @@
+"""PARIS: Probabilistic Alignment of Relations, Instances and Schema (Suchanek, Abiteboul and Senellart, PVLDB 2011).
+
+Literals are nodes, every relation has its inverse, and types are no evidence.
+"""
