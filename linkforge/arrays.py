@@ -115,6 +115,12 @@ def places(values: Ints, known: Ints) -> Ints:
     return np.where(known[found] == values, found, NONE)
 
 
+def affordable(costs: Ints, budget: int) -> Bools:
+    """Marks as many of the cheapest as the budget pays for."""
+    order = np.argsort(costs, kind="stable")
+    return marks(len(costs), order[np.cumsum(costs[order]) <= budget])
+
+
 def distinct(values: Ints) -> Ints:
     """The sorted distinct values. `np.unique` hashes them, which is many times slower at our sizes."""
     values = np.sort(values)

@@ -1,7 +1,7 @@
 """A sentence-transformers model, as a function from texts to vectors. Nothing here is imported without the option."""
 
-import os
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,11 +14,13 @@ class ModelEncoder:
     """`model` is a folder, or a name on huggingface.co that is downloaded once. A worker is sent only that."""
 
     def __init__(self, model: str) -> None:
-        self._name = os.path.abspath(model) if os.path.isdir(model) else model  # noqa: PTH100, PTH112
-        self._model = _load(model)
+        self._model, folder = _load(model), Path(model)
+        self._name = str(folder.absolute()) if folder.is_dir() else model
+        self._changed = max((file.stat().st_ctime_ns for file in folder.rglob("*")), default=0)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"_name": self._name, "_model": None}
+        """With the time of change, so that what an earlier model in that folder gave is not reused."""
+        return vars(self) | {"_model": None}
 
     def __call__(self, texts: Sequence[str]) -> Floats:
         if self._model is None:

@@ -40,3 +40,7 @@ def test_first_of_each(rows, count):
     facts = Facts.of(*np.array(list(rows), np.int32).reshape(-1, 3).T, 2).first_of_each(count)
     expected = [row for row in sorted(rows) if sum(other[:2] == row[:2] and other < row for other in rows) < count]
     assert list(zip(facts.subjects, facts.predicates, facts.objects, strict=True)) == expected
+
+
+def test_affordable():
+    assert arrays.affordable(np.array([3, 900, 1, 3]), 5).tolist() == [True, False, True, False]

@@ -85,6 +85,7 @@ def progress_bar(quiet: bool) -> Iterator[Progress | None]:
     logger, announcer = logging.getLogger("linkforge"), _Announcer()
     logger.setLevel(logging.WARNING if quiet else logging.INFO)
     logger.addHandler(announcer)
+    logging.getLogger("distributed.client").disabled = True  # It logs a traceback for what we report in a line.
     try:
         with _bar(quiet) as progress:
             yield progress

@@ -9,6 +9,7 @@ import distributed
 from linkforge.cluster.folder import Folder
 from linkforge.cluster.steps import check_installation, installation
 from linkforge.errors import InputError, LinkforgeError
+from linkforge.read import web
 from linkforge.read.locations import Location
 
 _INSTALL = "Install the same linkforge there, with the cluster extra."
@@ -64,11 +65,11 @@ def _fault(url: str, files: Sequence[Location], states: Sequence[list[int] | Non
         folder = Folder(url)
         folder.write("probe-of-a-worker", [folder.read("probe")])
     except LinkforgeError:
-        return f"{url}: {{worker}} cannot read and write this folder. Name one on shared storage with --work-folder."
+        return f"{web.shown(url)}: {{worker}} cannot read and write this folder. Give a shared --work-folder."
     for place, state in zip(files, states, strict=True):
         try:
             with place.open():
-                if place.state() != state:
+                if not place.is_as_in(state):
                     return f"{place.name}: {{worker}} has another file of this name. Put it on shared storage."
         except LinkforgeError:
             return f"{place.name}: {{worker}} cannot read it. Put it on shared storage, under the same path for all."

@@ -13,7 +13,7 @@ import distributed
 
 from linkforge.cluster import checks, parcels
 from linkforge.cluster.folder import Folder
-from linkforge.cluster.steps import StepExecutor, installation
+from linkforge.cluster.steps import StepExecutor, connected, installation
 from linkforge.errors import InputError, UsageError
 from linkforge.options import Options
 from linkforge.read import locations
@@ -42,18 +42,19 @@ def on_cluster(options: Options, readers: Sequence[Reader], progress: Progress |
         is_resumed = folder.has("started")
         folder.create()
         try:
-            checks.check(client, folder, [place for reader in readers for place in reader.files], options.timeout)
+            with connected():
+                checks.check(client, folder, [place for reader in readers for place in reader.files], options.timeout)
+                ahead = max(_LEAST_AHEAD, 4 * sum(client.nthreads().values()))
         except InputError:
             if not is_resumed:
-                folder.remove()
+                folder.remove(with_parent=options.work_folder is None)
             raise
         if is_resumed:
-            logging.getLogger("linkforge").info("Resuming from the steps that are kept in %s.", url)
+            logging.getLogger("linkforge").info("Resuming from the steps that are kept in %s.", folder.name)
         folder.write("started", [b""])
-        ahead = max(_LEAST_AHEAD, 4 * sum(client.nthreads().values()))
         yield Work(StepExecutor(client, folder), ahead, progress, is_remote=True)
     if options.work_folder is None:
-        _removals[url] = weakref.finalize(folder, Folder(url).remove)
+        _removals[url] = weakref.finalize(folder, Folder(url).remove, with_parent=True)
 
 
 def _client(options: Options, stack: ExitStack) -> distributed.Client:

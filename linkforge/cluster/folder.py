@@ -12,6 +12,7 @@ from typing import IO, Any
 import fsspec
 
 from linkforge.errors import LinkforgeError, OutputError
+from linkforge.read import web
 
 _MAPPED_BYTES = 1 << 20
 _DOWNLOADED_BYTES = 32 << 20
@@ -19,21 +20,21 @@ _DOWNLOADED_BYTES = 32 << 20
 
 class Folder:
     def __init__(self, url: str) -> None:
-        self.url = url
-        with self._explained():
+        self.url, self.name = url, web.shown(url)
+        with self.explained():
             self._system, self._path = fsspec.url_to_fs(url)
         self._is_local = "file" in self._system.protocol
 
     def create(self) -> None:
         """What is in it is unpickled, so a local one is closed to other users."""
-        with self._explained():
+        with self.explained():
             if self._is_local:
                 Path(self._path).mkdir(0o700, parents=True, exist_ok=True)
             else:
                 self._system.makedirs(self._path, exist_ok=True)
 
     def has(self, name: str) -> bool:
-        with self._explained():
+        with self.explained():
             return bool(self._system.exists(f"{self._path}/{name}"))
 
     def write(self, name: str, blocks: Iterable[Any]) -> None:
@@ -46,7 +47,7 @@ class Folder:
         """The file appears whole, or not at all."""
         path = f"{self._path}/{name}"
         draft = f"{path}.{secrets.token_hex(6)}.part"
-        with self._explained():
+        with self.explained():
             with self._system.open(draft, "wb") as file:
                 yield file
             self._system.mv(draft, path)
@@ -54,7 +55,7 @@ class Folder:
     @contextmanager
     def reading(self, name: str) -> Iterator[IO[bytes]]:
         path = f"{self._path}/{name}"
-        with self._explained(), Path(path).open("rb") if self._is_local else self._system.open(path, "rb") as file:
+        with self.explained(), Path(path).open("rb") if self._is_local else self._system.open(path, "rb") as file:
             yield file
 
     def read(self, name: str) -> bytes:
@@ -64,7 +65,7 @@ class Folder:
     def view(self, name: str, start: int, stop: int) -> memoryview:
         """A part of a file, as a copy that may be written to. A large one is mapped, and read only where it is used."""
         path = f"{self._path}/{name}"
-        with self._explained():
+        with self.explained():
             if stop - start < _MAPPED_BYTES:
                 found = memoryview(bytearray(self._system.cat_file(path, start=start, end=stop)))
             elif self._is_local:
@@ -76,14 +77,15 @@ class Folder:
                 raise EOFError(f"{name} is cut off")
         return found
 
-    def remove(self) -> None:
-        """With the folder above it, if that is then empty."""
+    def remove(self, *, with_parent: bool) -> None:
+        """The parent goes only if it is then empty."""
         with suppress(OSError):
             self._system.rm(self._path, recursive=True)
-            self._system.rmdir(self._path.rpartition("/")[0])
+            if with_parent:
+                self._system.rmdir(self._path.rpartition("/")[0])
 
     @contextmanager
-    def _explained(self) -> Iterator[None]:
+    def explained(self) -> Iterator[None]:
         try:
             yield
         except (LinkforgeError, MemoryError):
@@ -91,7 +93,7 @@ class Folder:
         except Exception as error:  # Each back end has errors of its own.
             cause = getattr(error, "strerror", None) or str(error).rstrip(".")
             advice = "Make room in it, or delete it if it is damaged, or name another with --work-folder."
-            raise OutputError(f"{self.url}: the work folder cannot be used: {cause}. {advice}") from None
+            raise OutputError(f"{self.name}: the work folder cannot be used: {cause}. {advice}") from None
 
 
 def _mapped(file: IO[bytes]) -> memoryview:

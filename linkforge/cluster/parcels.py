@@ -51,8 +51,13 @@ class Stored(Held[Value]):
             first, last = self.address.spans[0][0], self.address.spans[-1][1]
             view = self._folder.view(self.address.file, first, last)
             body, *arrays = (view[start - first : stop - first] for start, stop in self.address.spans)
-            self._value = _Unpickler(body, arrays, self._folder).load()
+            with self._folder.explained():
+                self._value = _Unpickler(body, arrays, self._folder).load()
         return self._value
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Anyone else's pickle may outlast the folder."""
+        return Held, (self.get(),)
 
 
 def pack_step(step: Any, folder: Folder) -> bytes:

@@ -1,8 +1,9 @@
 """Steps as Dask tasks. Each result is kept in the work folder, so no step that has finished runs again."""
 
 import platform
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Executor, Future
+from contextlib import contextmanager
 from functools import cache, partial
 from importlib.metadata import version
 from pathlib import Path
@@ -43,11 +44,9 @@ class StepExecutor(Executor):
         step = partial(function, *args, **kwargs)
         parcel, name = parcels.pack_step(step, self._folder), getattr(step.func, "__name__", "step").strip("_")
         key = f"{name}-{parcels.digest(parcel)}"
-        try:
-            in_folder = parcels.digest(self._folder.url.encode())[:8]
+        in_folder = parcels.digest(self._folder.url.encode())[:8]
+        with connected():
             task = self._client.submit(_run, self._folder.url, key, parcel, installation(), key=key + in_folder)
-        except (OSError, distributed.client.ClosedClientError):
-            raise _lost() from None
         return _Outcome(task, self._folder)
 
 
@@ -67,17 +66,22 @@ class _Outcome(Future[Any]):
 
     def result(self, timeout: float | None = None) -> Any:
         try:
-            parcel = self._task.result(timeout)
+            with connected():
+                parcel = self._task.result(timeout)
         except distributed.KilledWorker as error:
             step = str(error.task).rpartition("-")[0]
             raise InputError(f"Several workers died in the step {step}. Give them more memory. {_RESUME}") from None
-        except (CancelledError, OSError):
-            raise _lost() from None
         return parcels.unpack(parcel, self._folder)
 
 
-def _lost() -> InputError:
-    return InputError(f"The connection to the cluster was lost. {_RESUME}")
+@contextmanager
+def connected() -> Iterator[None]:
+    """Around any use of the client."""
+    try:
+        yield
+    except (CancelledError, OSError, distributed.client.ClosedClientError) as error:
+        cause = str(error).partition("\n")[0].rstrip(".")
+        raise InputError(f"The connection to the cluster was lost ({cause:.200}). {_RESUME}") from None
 
 
 def _run(url: str, key: str, parcel: bytes, expected: dict[str, str]) -> bytes:
@@ -85,7 +89,9 @@ def _run(url: str, key: str, parcel: bytes, expected: dict[str, str]) -> bytes:
     check_installation(installation(), expected, "A worker")
     folder, name = Folder(url), f"{key}.result"
     if folder.has(name):
-        return folder.read(name)
+        checksum, _, result = folder.read(name).partition(b"\n")
+        if checksum == parcels.digest(result).encode():
+            return result
     result = parcels.pack_result(parcels.unpack(parcel, folder)(), folder)
-    folder.write(name, [result])
+    folder.write(name, [parcels.digest(result).encode(), b"\n", result])
     return result

@@ -23,7 +23,7 @@ class Stretch(NamedTuple):
             start, stop = _line_start(file, self.start), _line_start(file, self.stop)
             file.seek(start)
             data = file.read(stop - start)
-        if self.place.state() != self.state:
+        if not self.place.is_as_in(self.state):
             raise InputError(f"{self.place.name}: changed while it was being read. Run again when it is whole.")
         return data
 

@@ -27,20 +27,27 @@ def read(
     places: Sequence[Location], sites: Mapping[str, Site], name: str, reading: Reading, work: Work
 ) -> Iterator[Batch]:
     """The merged triples of the documents, and of all that is packed inside them."""
-    for_workers = []
-    for number, place in enumerate(places):
-        if found := _divisible(place, reading):
+    syntaxes = [_divisible(place, reading) for place in places]
+    is_sent = [
+        work.is_remote and not found and bool(place.state()) for place, found in zip(places, syntaxes, strict=True)
+    ]
+    sent = work.run(
+        partial(_whole, place, place.state(), number, reading.anew(), work)
+        for number, place in enumerate(places)
+        if is_sent[number]
+    )
+    for number, (place, found) in enumerate(zip(places, syntaxes, strict=True)):
+        if found:
             yield from _in_stretches(place, number, found, reading, work)
-        elif work.is_remote and place.state():
-            for_workers.append(partial(_whole, place, place.state(), number, reading.anew(), work))
+        elif is_sent[number]:
+            work.report(f"Reading {name}", number, len(places))
+            batches, met, graphs = next(sent)
+            reading.restore(met)
+            reading.graphs |= graphs
+            yield from batches
         else:
             document = place.document(reading, work.report, sites.get(place.url or ""))
             yield from _streamed(document, number, reading, work)
-    for done, (batches, met, graphs) in enumerate(work.run(for_workers)):
-        work.report(f"Reading {name}", done, len(for_workers))
-        reading.restore(met)
-        reading.graphs |= graphs
-        yield from batches
     for graph in sorted(reading.wanted_graphs - reading.graphs):
         raise InputError(f"{name}: has no graph {graph}.{curies.nearest_graph(graph, reading.graphs)}")
 

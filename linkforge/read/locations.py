@@ -40,7 +40,15 @@ class Location(NamedTuple):
             status = self.path.stat() if self.path else None
         except OSError as error:
             raise _unreadable(self.name, error) from None
-        return [status.st_size, status.st_mtime_ns] if status and stat.S_ISREG(status.st_mode) else None
+        return (
+            [status.st_size, status.st_mtime_ns, status.st_ctime_ns]
+            if status and stat.S_ISREG(status.st_mode)
+            else None
+        )
+
+    def is_as_in(self, state: list[int] | None) -> bool:
+        """A change of owner or permissions does not count."""
+        return (self.state() or [])[:2] == (state or [])[:2]
 
     def document(self, reading: Reading, report: Report | None = None, site: web.Site | None = None) -> Document:
         if self.url:

@@ -54,3 +54,10 @@ def cluster(_shared_cluster, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     _shared_cluster.grow_to(2)
     return _shared_cluster
+
+
+@pytest.fixture
+def idle_cluster(tmp_path):
+    with ExitStack() as stack:
+        (idle := Cluster(stack, tmp_path)).client.close()
+        yield idle

@@ -1,8 +1,10 @@
 import gc
 import gzip
 import json
+import os
 import socket
 import subprocess
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -82,7 +84,9 @@ def test_a_run_that_dies_resumes_and_a_changed_file_is_read_again(cluster, files
     assert_same(linkforge.link(*files, **options), linkforge.link(*files, method="sigma"))
     later = {path.name.partition("-")[0] for path, time in kept("work").items() if before.get(path) != time}
     assert later == {"free_neighbours", "sharing_in_partition", "static_scores", "finished"}
-    files[1].write_text(tangle(B, 4))
+    written = files[1].stat()
+    files[1].write_text(files[1].read_text().replace("/e1", "/x1"))
+    os.utime(files[1], ns=(written.st_atime_ns, written.st_mtime_ns))
     assert_same(linkforge.link(*files, **options), linkforge.link(*files, method="sigma"))
 
 
@@ -92,6 +96,18 @@ def test_a_second_run_repeats_no_step(cluster, files):
     second = subprocess.run(arguments, capture_output=True, check=True)
     assert (second.stdout, kept("work")) == (first.stdout, before)
     assert (b"Resuming" in first.stderr, b"Resuming" in second.stderr) == (False, True)
+
+
+def test_a_damaged_result_is_made_again_and_other_damage_is_an_error(cluster):
+    link = partial(linkforge.link, ARCHIVE, GUIDE, cluster=cluster.client, work_folder="work", method="sigma")
+    expected = link()
+    for path in kept("work"):
+        path.write_bytes(path.read_bytes()[:-20])
+    assert_same(link(), expected)
+    for path in Path("work").rglob("*.held"):
+        path.write_bytes(bytes(path.stat().st_size))
+    with pytest.raises(linkforge.OutputError, match="delete it if it is damaged"):
+        link(threshold=0.3)
 
 
 def test_a_fault_in_the_data_is_the_same_error(cluster, files):
@@ -125,6 +141,16 @@ def test_a_killed_worker_changes_nothing(cluster, files):
 
     assert_same(linkforge.link(*files, cluster=cluster.client, progress=kill), linkforge.link(*files))
     assert len(cluster.client.nthreads()) == 1
+
+
+def test_a_lost_scheduler_is_one_line(idle_cluster, tmp_path):
+    (folder := tmp_path / "mine").mkdir()
+    arguments = [*COMMAND, "link", ARCHIVE, GUIDE, "--cluster", idle_cluster.address, "--work-folder", folder]
+    with subprocess.Popen(arguments, stderr=subprocess.PIPE, text=True) as process:
+        assert process.stderr.readline().startswith("Waiting")
+        idle_cluster.scheduler.kill()
+        assert [line[:45] for line in process.stderr] == ["error: The connection to the cluster was lost"]
+    assert (process.returncode, list(folder.iterdir())) == (1, [])
 
 
 def test_no_scheduler():

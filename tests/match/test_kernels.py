@@ -13,7 +13,7 @@ from scipy.sparse import csr_array
 from linkforge.arrays import NONE, Ragged, pack, unpack
 from linkforge.kb.model import Facts
 from linkforge.kb.names import Names
-from linkforge.match import candidates, features, sparse
+from linkforge.match import candidates, sparse
 from linkforge.match.assignment import Cardinality, assign, leaders
 from linkforge.match.auto import bags, contest
 from linkforge.match.auto.names import NameComparer, similarities
@@ -129,10 +129,8 @@ def test_bag_vectors(seed):
     expected = np.sqrt(expected) * token_weights
     expected /= np.maximum(np.linalg.norm(expected, axis=1, keepdims=True), 1e-9)
 
-    holds = features.tokens_held(values, ragged(tokens), Work())
-    weights = bags._token_sums(
-        bags._Side(values, field_weights, ragged(tokens), holds), field_weights, ragged(tokens).lengths, 9
-    )
+    side = bags._Side.of(values, field_weights, ragged(tokens), Work())
+    holds, weights = side.holds, bags._token_sums(side, field_weights, side.tokens.lengths, 9)
     bags._root_and_scale(holds, weights, token_weights)
     assert sparse.indicator(holds, 9, weights).toarray() == pytest.approx(expected, rel=1e-5)
 

@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from linkforge.arrays import Bools, Floats, Ints, Ragged, column, counts, pack, sums, unpack, within
+from linkforge.arrays import Bools, Floats, Ints, Ragged, affordable, column, counts, pack, sums, unpack, within
 from linkforge.compiled import FAR, NEAR, inner, kernel, prefetch
 from linkforge.kb.model import Facts
 from linkforge.match import features, sparse
@@ -22,6 +22,8 @@ _UNSHARED = 0.5
 """A token that the other side lacks is more often another spelling than a sign of another thing."""
 _RIVALS = 0.7
 """How far a field is discounted for reappearing in runners-up too, as an author does in each of their books."""
+_STUDIED_TOKENS = 10_000_000
+"""In the pairs that are learned from. An entity with very many values is the runner-up of very many others."""
 
 
 class _Side(NamedTuple):
@@ -31,6 +33,13 @@ class _Side(NamedTuple):
     """Of each literal."""
     holds: Ragged
     """The tokens of each entity."""
+    sizes: Ints
+    """How many tokens each entity has, with repeats."""
+
+    @classmethod
+    def of(cls, values: Facts, trust: Floats, tokens: Ragged, work: Work) -> Self:
+        sizes = _totals(tokens.lengths[values.objects] + 1, values.starts)
+        return cls(values, trust, tokens, features.tokens_held(values, tokens, work), sizes)
 
 
 class Bags(NamedTuple):
@@ -44,7 +53,7 @@ class Bags(NamedTuple):
     @classmethod
     def of(cls, sides: Sequence[Description], tokens: Tokens, work: Work) -> Self:
         left, right = (
-            _Side(side.values, side.trust, by_literal, features.tokens_held(side.values, by_literal, work))
+            _Side.of(side.values, side.trust, by_literal, work)
             for side, by_literal in zip(sides, tokens.sides, strict=True)
         )
         on_left, on_right = (counts(side.holds.items, len(tokens.has_digit)) for side in (left, right))
@@ -75,7 +84,7 @@ def costs(held: Held[Bags], number: int, links: Ints) -> Held[Costs]:
     weights = np.zeros(len(side.holds.items), np.float32)
     for kind in (bags.has_digit & bags.is_shared, ~bags.has_digit & bags.is_shared) if len(links) else ():
         seen, kept = _reappearance(bags, number, kind, links)
-        amounts = np.diff(np.concatenate(([0], np.cumsum(kind[side.tokens.items])))[side.tokens.starts])
+        amounts = _totals(kind[side.tokens.items], side.tokens.starts)
         weights += kind[side.holds.items] * _token_sums(side, -np.log1p(-kept / (seen + 3)), amounts, size)
     return Held(Costs.of(sparse.indicator(side.holds, size, weights), sparse.indicator(side.holds, size)))
 
@@ -93,6 +102,7 @@ def _field_weights(bags: Bags, number: int, links: Ints, rivals: Ints) -> Floats
 def _reappearance(bags: Bags, number: int, worth: Floats | Bools, links: Ints) -> tuple[Floats, Floats]:
     """For each field of one side, the worth of its tokens in the links, and the part that the partners have."""
     side, ends = bags.sides[number], unpack(links)
+    ends = unpack(links[affordable(bags.sides[0].sizes[ends[0]] + bags.sides[1].sizes[ends[1]], _STUDIED_TOKENS)])
     values = side.values.about(ends[number])
     tokens, theirs = side.tokens.take(column(values, "object")), bags.sides[1 - number].holds.take(ends[1 - number])
     fields, rows = (column(values, name)[tokens.rows] for name in ("predicate", "row"))
@@ -100,6 +110,11 @@ def _reappearance(bags: Bags, number: int, worth: Floats | Bools, links: Ints) -
     return sums(fields, worth[tokens.items], len(side.trust)), sums(
         fields, worth[tokens.items] * is_kept, len(side.trust)
     )
+
+
+def _totals(amounts: Ints | Bools, starts: Ints) -> Ints:
+    """The sum of each row's amounts."""
+    return np.diff(np.concatenate(([0], np.cumsum(amounts)))[starts])
 
 
 @kernel

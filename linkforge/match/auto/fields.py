@@ -81,7 +81,9 @@ def learn(sides: Held[Sequence[Side]], links: Ints, given: GivenFields | None, w
     source, target = sides.get()
     left, right = unpack(links)
     combinations = np.diff(source.facts.starts)[left] * np.diff(target.facts.starts)[right]
-    left, right = (ends[:: 1 + int(combinations.sum()) // _STUDIED] for ends in (left, right))
+    rows = np.flatnonzero(combinations <= _STUDIED)
+    rows = rows[:: 1 + int(combinations[rows].sum()) // _STUDIED]
+    left, right = left[rows], right[rows]
     linked = _levels_seen(source, target, left, right, work)
     # Entities are in no meaningful order, so shifting one side makes random pairs.
     shifts = [np.roll(right, shift) for shift in range(1, len(right))[: 8 if len(right) < 250 else 1]]
