@@ -46,6 +46,7 @@ PARTS = {
     "Finding duplicates": {"search._DUPLICATE_COUNTS": ()},
     "Tilt of the decoys": {"decoys._TILT": 0},
     "Decoys": {"decoys._MOST_TRUSTED": 0},
+    "The wider search of small data": {"problem._PROPOSALS": 0},
 }
 
 

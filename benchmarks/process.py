@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 class Cost(NamedTuple):
     seconds: float
+    processor_seconds: float
     megabytes: float
     output: str
 
@@ -22,4 +23,9 @@ def run_python(*arguments: object) -> Cost:
     seconds = time.perf_counter() - started
     if status:
         sys.exit(f"This failed: python {' '.join(map(str, arguments))}")
-    return Cost(seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6, output)
+    return Cost(
+        seconds,
+        usage.ru_utime + usage.ru_stime,
+        usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6,
+        output,
+    )

@@ -1,6 +1,6 @@
 """Link the pair in a folder, and print the seconds of each stage as JSON.
 
-python benchmarks/stages.py FOLDER METHOD OUTPUT [SCHEDULER]
+python benchmarks/stages.py FOLDER METHOD OUTPUT
 """
 
 import json
@@ -21,7 +21,7 @@ STAGES = {
 """By how the name that a run reports starts. Any other prepares if it comes before matching, and else writes."""
 
 
-def main(folder: str, method: str, output: str, cluster: str | None = None) -> None:
+def main(folder: str, method: str, output: str) -> None:
     moments = []
 
     def note(name: str, *_: object) -> None:
@@ -29,7 +29,7 @@ def main(folder: str, method: str, output: str, cluster: str | None = None) -> N
         stage = next((stage for start, stage in STAGES.items() if name.startswith(start)), otherwise)
         moments.append((stage, time.perf_counter()))
 
-    links = linkforge.link(f"{folder}/source.nt", f"{folder}/target.nt", method=method, progress=note, cluster=cluster)
+    links = linkforge.link(f"{folder}/source.nt", f"{folder}/target.nt", method=method, progress=note)
     links.write(output)
     note("The end")
     seconds = Counter()

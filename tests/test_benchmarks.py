@@ -3,6 +3,8 @@ import subprocess
 import sys
 from importlib.util import find_spec
 
+import pytest
+
 import linkforge
 from tests.support import ARCHIVE, GUIDE, REFERENCE, ROOT
 
@@ -35,3 +37,11 @@ def test_speed():
     command = [sys.executable, ROOT / "benchmarks/speed.py", "--entities", "2000", "--methods", *methods]
     rows = [line.split("|") for line in subprocess.check_output(command, text=True).splitlines()[2:]]
     assert sorted(row[2].strip() for row in rows if float(row[3]) > 80) == methods
+
+
+@pytest.mark.skipif(
+    not find_spec("distributed") or sys.platform != "linux", reason="It needs the cluster extra and Linux"
+)
+def test_on_cluster(tmp_path):
+    (tmp_path / "source.nt").symlink_to(ARCHIVE)
+    assert "| The same links | yes |" in run("on_cluster.py", tmp_path, "sigma")
