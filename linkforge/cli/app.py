@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from linkforge.cli.flags import TwoSidedCommand, with_option_flags
+from linkforge.cli.flags import GroupedCommand, TwoSidedCommand, with_option_flags
 from linkforge.cli.terminal import emit, reporting_errors
 from linkforge.options import RULES
 from linkforge.options.rules import BOTH_SIDES, EVERY_GROUP, MATCHING, METHOD_ONLY, ONE_SIDE, Group, checked
@@ -16,7 +16,8 @@ app = typer.Typer(
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
 )
 
 
@@ -100,7 +101,7 @@ def link(
     _run("link", locals())
 
 
-@app.command()
+@app.command(cls=GroupedCommand)
 @with_option_flags(ONE_SIDE)
 def profile(
     source: Annotated[list[str] | None, _argument("SOURCE...", _KINDS)] = None,
@@ -108,11 +109,11 @@ def profile(
     quiet: Quiet = False,
     **flags: Any,
 ) -> None:
-    """Show what a dataset holds, which names would be used, and what could not be read."""
+    """Show what a dataset holds, its names, and what was skipped."""
     _run("profile", locals())
 
 
-@app.command()
+@app.command(cls=GroupedCommand)
 @with_option_flags(ONE_SIDE)
 def load(
     source: Annotated[list[str] | None, _argument("SOURCE...", _KINDS)] = None,
@@ -120,11 +121,11 @@ def load(
     quiet: Quiet = False,
     **flags: Any,
 ) -> None:
-    """Copy files or an endpoint into --store, so that later runs need not."""
+    """Copy files or an endpoint into --store, for later runs."""
     _run("load", locals())
 
 
-@app.command()
+@app.command(cls=GroupedCommand)
 @with_option_flags([Group.TEXT])
 def evaluate(
     links: Annotated[str, _argument("LINKS", "The links to score.")],
@@ -170,7 +171,7 @@ def schema(
     quiet: Quiet = False,
     **flags: Any,
 ) -> None:
-    """Write the names and corresponding predicates of two datasets, to edit and pass back with --schema."""
+    """Write two datasets' names and corresponding predicates. Edit them, and pass them back with --schema."""
     _run("schema", locals())
 
 
@@ -188,7 +189,7 @@ def explain(
     _run("explain", locals())
 
 
-@app.command()
+@app.command(cls=GroupedCommand)
 @with_option_flags([Group.TEXT])
 def diff(
     old: Annotated[str, _argument("OLD", "The links of one release.")],
@@ -202,7 +203,7 @@ def diff(
     _run("diff", locals())
 
 
-@app.command()
+@app.command(cls=GroupedCommand)
 @with_option_flags(METHOD_ONLY)
 def track(
     folder: Annotated[str, _argument("FOLDER", "It holds a folder for each case.")],
@@ -216,7 +217,7 @@ def track(
     _run("track", locals())
 
 
-@app.command()
+@app.command(cls=GroupedCommand)
 @with_option_flags(METHOD_ONLY)
 def melt(
     source: Annotated[str, _argument("SOURCE", "A URL or a path.")],
@@ -226,11 +227,11 @@ def melt(
     quiet: Quiet = False,
     **flags: Any,
 ) -> None:
-    """Be MELT's external command: the last line of standard output is the URL of the alignment."""
+    """Be MELT's external command. The last line of standard output is the URL of the alignment."""
     _run("melt", locals())
 
 
-@app.command()
+@app.command(cls=GroupedCommand)
 @with_option_flags(METHOD_ONLY)
 def serve(
     host: Annotated[str, typer.Option(metavar="H", help="The address to listen on.")] = "127.0.0.1",

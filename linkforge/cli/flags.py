@@ -1,4 +1,4 @@
-"""A flag for each option, made from the one definition in `options.py`."""
+"""A flag for each option, made from the one definition in `options/`."""
 
 import inspect
 from collections.abc import Callable, Collection
@@ -33,7 +33,22 @@ def with_option_flags(groups: Collection[Group]) -> Callable[[Command], Command]
     return decorate
 
 
-class TwoSidedCommand(typer.core.TyperCommand):
+class GroupedCommand(typer.core.TyperCommand):
+    """Lists the flags under their headings in plain text. Drawing them with rich takes half as long again."""
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        sections: dict[str, list[tuple[str, str]]] = {}
+        for parameter in self.get_params(ctx):
+            if isinstance(parameter, typer.core.TyperArgument):
+                sections.setdefault("Arguments", []).append((parameter.metavar or "", parameter.help or ""))
+            elif record := parameter.get_help_record(ctx):
+                sections.setdefault(getattr(parameter, "rich_help_panel", None) or "Options", []).append(record)
+        for heading, records in sections.items():
+            with formatter.section(heading):
+                formatter.write_dl(records)
+
+
+class TwoSidedCommand(GroupedCommand):
     """Gives `--embeddings` its optional value, which typer has no way to declare, and explains a third side."""
 
     allow_extra_args = True
@@ -49,12 +64,14 @@ class TwoSidedCommand(typer.core.TyperCommand):
 
 
 def _flag(name: str, rule: Rule) -> inspect.Parameter:
-    default = getattr(Options, name)
+    about = rule.help + (f" One of: {', '.join(rule.choices)}." if rule.choices else "")
+    if default := getattr(Options, name):
+        about += f"  [default: {default:{'.3g' if rule.kind is float else ''}}]"
     option = typer.Option(
         "--" + name.replace("_", "-"),
-        help=rule.help + (f" One of: {', '.join(rule.choices)}." if rule.choices else ""),
+        help=about,
         metavar=rule.placeholder or _PLACEHOLDERS.get(rule.kind or str, "NAME"),
-        show_default=False if not default else f"{default:.3g}" if rule.kind is float else str(default),
+        show_default=False,
         rich_help_panel=rule.group.value,
     )
     kind: Any = str if rule.kind is Path else rule.kind  # A Path would spoil a URL.

@@ -148,3 +148,12 @@ def test_only_the_first_run_says_that_it_is_compiling(tmp_path):
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     said = [subprocess.run([*COMMAND, "profile", GUIDE], env=environment, capture_output=True).stderr for _ in range(2)]
     assert [text.count(b"Compiling") for text in said] == [1, 0]
+
+
+def test_help_groups_the_flags_and_cuts_no_summary_short():
+    commands = run("--help").stdout.partition("Commands:")[2]
+    assert "Link two datasets." in commands
+    assert "..." not in commands
+    matching = " ".join(run("link", "--help").stdout.partition("Matching:")[2].partition("Known links:")[0].split())
+    assert "--method NAME" in matching
+    assert "[default: auto]" in matching

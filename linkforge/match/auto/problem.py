@@ -29,7 +29,7 @@ _PROPOSALS = 1_000_000
 
 
 class Breadth(NamedTuple):
-    """How widely an entity looks. In large data it looks less widely, which costs little: see docs/speed.md."""
+    """How widely an entity looks. In large data it looks less widely, unless it may have many partners."""
 
     by_text: int
     by_graph: int
@@ -40,8 +40,8 @@ class Breadth(NamedTuple):
     """Candidates that it keeps: its best, its decoy, and their rivals."""
 
     @classmethod
-    def of(cls, entities: int) -> Self:
-        width = min(max(_PROPOSALS // entities, 2), 5)
+    def of(cls, entities: int, many: Cardinality) -> Self:
+        width = 5 if any(many) else min(max(_PROPOSALS // entities, 2), 5)
         return cls(width, min(width, 3), 6 * width, min(width, 4))
 
 
@@ -68,15 +68,13 @@ class Problem(NamedTuple):
 
     @classmethod
     def of(cls, task: Task, names: Schema) -> Self:
-        work = task.work
+        work, many = task.work, Cardinality.of(task.options.cardinality)
         work.report("Describing entities")
         target, source, *graphs = work.together(
             *(partial(_side, task, names, side) for side in (1, 0)), *(partial(_graph, task, side) for side in (0, 1))
         )
-        sides, breadth = (
-            (source.description, target.description),
-            Breadth.of(len(source.eligible) + len(target.eligible)),
-        )
+        sides = source.description, target.description
+        breadth = Breadth.of(len(source.eligible) + len(target.eligible), many)
         meanings, keyed, lasting = work.call(_starts, task, sides, breadth)
         work.report("Indexing the text")
         text, index = Text.of(sides, meanings, work)
@@ -91,7 +89,7 @@ class Problem(NamedTuple):
             eligible=(source.eligible, target.eligible),
             selected=None if source.selected is None or target.selected is None else (source.selected, target.selected),
             seeds=task.seeds,
-            cardinality=Cardinality.of(task.options.cardinality),
+            cardinality=many,
             breadth=breadth,
             known_relations=known_relations,
             given_fields=given_fields,
