@@ -63,7 +63,8 @@ def rows(source, **settings):
 def knowledge_base(source, **settings):
     with on_threads() as work:
         reader = reader_for(source, Reading(Options.of(**settings)))
-        return datasets.built(reader.name, None, reader.reading, datasets.read(reader, work).joined(work), work)[0].kb
+        encoded = datasets.read(reader, work).joined(reader.name, work)
+        return datasets.built(reader.name, None, reader.reading, encoded, work)[0].kb
 
 
 def run(*arguments, **keywords):

@@ -51,7 +51,7 @@ def read(reader: Reader, work: Work) -> Interned:
 
 
 def _joined_and_built(name: str, location: str | None, reading: Reading, triples: Interned, work: Work) -> Dataset:
-    return built(name, location, reading, triples.joined(work), work)[0]
+    return built(name, location, reading, triples.joined(name, work), work)[0]
 
 
 def built(name: str, location: str | None, reading: Reading, encoded: Encoded, work: Work) -> tuple[Dataset, Encoded]:

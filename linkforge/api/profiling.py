@@ -15,7 +15,7 @@ def profile(source: Source, *, progress: Progress | None = None, **options: Any)
     chosen = settings.options_of(options, ONE_SIDE)
     reader = reader_for(source, Reading(chosen))
     with on_threads(chosen.threads, progress) as work:
-        triples = datasets.read(reader, work).joined(work)
+        triples = datasets.read(reader, work).joined(reader.name, work)
         dataset, triples = datasets.built(reader.name, reader.location, reader.reading, triples, work)
     if "ignore_property" in options:  # One from a config may be meant for the other side.
         datasets.check_ignored([dataset], chosen)

@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from linkforge.arrays import Ints, column, ranks, row_starts
+from linkforge.errors import InputError
 from linkforge.interning.encoded import COLUMNS, Encoded
 from linkforge.numbering import compacted, intern
 from linkforge.work import Held, Work
@@ -15,6 +16,8 @@ from linkforge.work import Held, Work
 _PARTITIONS = 32
 _PARTITIONED_TERMS = 200_000
 """Fewer terms than this are interned in one step."""
+_MOST = 2_000_000_000
+"""Of one dataset's terms, and of its triples. Ids have 32 bits."""
 
 
 class Batch(NamedTuple):
@@ -56,14 +59,16 @@ class Interned(NamedTuple):
     terms: int
     """Before they were interned."""
 
-    def joined(self, work: Work) -> Encoded:
+    def joined(self, name: str, work: Work) -> Encoded:
         """The distinct triples. It empties itself, so that its memory is free for the next step."""
         dictionaries = [[partition.get() for partition in partitions] for partitions in (self.nodes, self.texts)]
+        _check_count(sum(len(part.terms) for parts in dictionaries for part in parts), "distinct terms", name)
         parts = work.run(partial(_in_whole, dictionaries, number, batch) for number, batch in enumerate(self.ids))
         tables = list(zip(*parts, strict=True))
         for pieces in (self.ids, self.nodes, self.texts):
             pieces.clear()
         nodes, texts = (pl.concat((part.terms for part in parts), rechunk=True) for parts in dictionaries)
+        _check_count(sum(ids.shape[1] for table in tables for ids in table), "triples", name)
         return Encoded(nodes, texts, *work.map(_distinct_columns, tables))
 
 
@@ -82,6 +87,11 @@ def interned(batches: list[Batch], work: Work) -> Interned:
     batches.clear()
     found = list(work.map(_intern_partition, (waiting.pop(0) for _ in range(len(waiting)))))
     return Interned(ids, found[: len(found) // 2], found[len(found) // 2 :], terms)
+
+
+def _check_count(count: int, what: str, name: str) -> None:
+    if count > _MOST:
+        raise InputError(f"{name}: has {count:,} {what}, and the limit is {_MOST:,}. Give fewer of its files.")
 
 
 def _cut(terms: pl.Series) -> tuple[list[Held[pl.Series]], Ints]:

@@ -38,12 +38,6 @@ _RULES = (
         )
         for prefix in ("rdf.1", "rdf.2")  # A tag can have two, and each pass finds its first.
     ),
-    _Rule(
-        ("parseType",),
-        rf""":parseType=(["'])(?!(?:Resource|Collection|Triple)\1)[^"']*\1{_IN_A_TAG}""",
-        ':parseType="Literal"',
-    ),
-    _Rule(("parseType",), r':parseType="Literal"(?=\s*(?:/>|></))', f':datatype="{RDF}XMLLiteral"'),
     _Rule((':ID="',), rf':ID="(?![A-Za-z_\x80-\xff][\w.\x80-\xff-]*"){_IN_A_TAG}', ':about="#', is_valid=False),
     _Rule((':nodeID="',), rf':nodeID="(?=[0-9]){_IN_A_TAG}', ':nodeID="_.', is_valid=False),
     _Rule(('=" ', '="\n', '="\t'), rf'(:(?:about|resource)=")\s+{_IN_A_TAG}', r"\1", is_valid=False),

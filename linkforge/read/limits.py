@@ -14,6 +14,8 @@ ENTITY_BYTES = 1_000_000
 """Of one XML entity, expanded."""
 ENTITY_GROWTH = 20
 """How many times larger entities may make a file, beyond one `TERM_BYTES`. Namespaces make it up to 5."""
+TRIPLE_GROWTH = 200
+"""How many times larger its triples may be than a file, beyond a few `TERM_BYTES`. A list of digits makes it 120."""
 WRAPPINGS = 4
 """Compression inside archives inside compression. A zip file can be made to hold itself."""
 
@@ -27,6 +29,13 @@ def too_long(place: str, what: str) -> InputError:
 
 def too_deep(place: str, limit: int) -> InputError:
     return InputError(f"{place}: the nesting is deeper than the limit of {limit:,}. Save the data as N-Triples.")
+
+
+def too_repetitive(place: str) -> InputError:
+    return InputError(
+        f"{place}: written out, its triples pass the limit of {TRIPLE_GROWTH} times the file's size. "
+        "Check for a very long prefix, base or subject."
+    )
 
 
 def too_expansive(place: str) -> InputError:

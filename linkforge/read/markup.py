@@ -15,6 +15,10 @@ _AMPLIFICATION = 43
 _ENTITY_NESTING = 40
 
 
+def escape(text: bytes) -> bytes:
+    return text.replace(b"&", b"&amp;").replace(b"<", b"&lt;").replace(b">", b"&gt;")
+
+
 class Parser:
     """`expat` takes the handlers. `entities` holds each declared entity, expanded, from the root element on."""
 

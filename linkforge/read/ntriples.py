@@ -57,7 +57,7 @@ def take_usual(lines: pl.Series, *, graphs: bool) -> tuple[Encoded, pl.Series]:
 
 def tables(quads: Iterable[ox.Quad]) -> Iterator[pl.DataFrame]:
     """Tables from any of Oxigraph's iterators. Writing lines in Rust beats reading terms in Python."""
-    remaining, size = iter(quads), 64
+    remaining, size = iter(quads), 1
     while held := list(islice(remaining, size)):
         text = ox.serialize(held, format=ox.RdfFormat.N_QUADS) or b""
         size = max(1, min(16 * size, triples.BATCH_SIZE, _BATCH_BYTES * len(held) // len(text)))

@@ -1,7 +1,7 @@
 """RDF/XML in the plain form that Oxigraph reads rightly.
 
 Oxigraph accepts a file that is cut off between elements, and refuses or misreads several valid things: entities,
-CDATA or a comment inside text, and some attributes. So expat checks each block, and then these are
+CDATA or a comment inside text, XML literals, and some attributes. So expat checks each block, and then these are
 rewritten, with every line left at its number.
 """
 
@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from linkforge.errors import InputError
-from linkforge.read import attributes, limits, markup
+from linkforge.read import attributes, limits, markup, xml_literals
 from linkforge.read.reading import Reading
 from linkforge.read.streams import Document
 from linkforge.vocabulary import OWL, RDF
@@ -23,18 +23,20 @@ _SECTION = re.compile(
 
 
 def plain(document: Document, reading: Reading) -> Iterator[bytes]:
-    prologue = _Prologue(markup.Parser(document.name))
+    prologue = _Prologue(markup.Parser(document.name), is_promised=document.suffix == ".rdf")
     blocks = _without_sections(prologue.body(document.blocks), document.name)
     checked = _within_nesting(_expanded(blocks, prologue.parser), document.name)
-    yield from attributes.rewritten(checked, document, strict=reading.strict)
+    flat = xml_literals.escaped(checked, prologue.namespaces, document.name)
+    yield from attributes.rewritten(flat, document, strict=reading.strict)
     reading.prefixes.update(prologue.namespaces)
 
 
 class _Prologue:
-    """Reads up to the root element."""
+    """Reads up to the root element. RDF/XML need not mention RDF, but then only its name tells it from other XML."""
 
-    def __init__(self, parser: markup.Parser) -> None:
+    def __init__(self, parser: markup.Parser, *, is_promised: bool) -> None:
         self.parser = parser
+        self._is_promised = is_promised
         self.namespaces: dict[str, str] = {}
         self._root: int | None = None
         parser.expat.StartNamespaceDeclHandler = self._bind
@@ -66,8 +68,8 @@ class _Prologue:
         expat.StartElementHandler = expat.StartNamespaceDeclHandler = None
         if element == f"{OWL} Ontology" and f"{RDF} about" not in given:
             raise InputError(f"{name}: is OWL/XML, which is not RDF. Save it as RDF/XML or Turtle.")
-        if RDF not in self.namespaces.values():
-            root = element.rpartition(" ")[2]
+        namespace, _, root = element.rpartition(" ")
+        if RDF not in self.namespaces.values() and not (self._is_promised and namespace):
             raise InputError(
                 f"{name}: is XML with the root <{root}>, and not RDF/XML. Check that it is the right file."
             )
@@ -93,7 +95,7 @@ def _without_sections(blocks: Iterable[bytes], name: str) -> Iterator[bytes]:
 
 def _as_text(section: re.Match[bytes]) -> bytes:
     if section["text"] is not None:
-        return section["text"].replace(b"&", b"&amp;").replace(b"<", b"&lt;").replace(b">", b"&gt;")
+        return markup.escape(section["text"])
     return b"\n" * section[0].count(b"\n") if section["tag"] else b""
 
 

@@ -17,15 +17,25 @@ _N3_LOGIC = "http://www.w3.org/2000/10/swap/log#"
 
 
 def read(document: Document, found: Syntax, reading: Reading) -> Iterator[pl.DataFrame]:
-    quads = _quads(decoding.checked(document, reading), found, reading)
-    tables = ntriples.tables(triples.in_graphs(quads, reading.wanted_graphs, reading.graphs))
+    document = decoding.checked(document, reading)
+    file = BlockFile(_prepared(document, found, reading))
+    quads = triples.in_graphs(_quads(file, document, found, reading), reading.wanted_graphs, reading.graphs)
+    tables = _in_proportion(ntriples.tables(quads), file, document.name)
     if found == Syntax.RDF_XML:
         return (table.with_columns(pl.col("tag").replace("@" + attributes.NO_LANGUAGE, "")) for table in tables)
     return (_defined(table, document.name, reading) for table in tables) if found == Syntax.JSON_LD else tables
 
 
-def _quads(document: Document, found: Syntax, reading: Reading) -> Iterator[ox.Quad]:
-    file = BlockFile(_prepared(document, found, reading))
+def _in_proportion(tables: Iterator[pl.DataFrame], file: BlockFile, name: str) -> Iterator[pl.DataFrame]:
+    size = 0.0
+    for table in tables:
+        size += table.estimated_size()
+        if size > 4 * limits.TERM_BYTES + limits.TRIPLE_GROWTH * file.tell():
+            raise limits.too_repetitive(name)
+        yield table
+
+
+def _quads(file: BlockFile, document: Document, found: Syntax, reading: Reading) -> Iterator[ox.Quad]:
     # Oxigraph gives no position for an error in RDF/XML or in the meaning of JSON-LD, so it gets a line at a time.
     source: Any = SimpleNamespace(read=file.readline) if found in (Syntax.RDF_XML, Syntax.JSON_LD) else file
     try:

@@ -64,7 +64,7 @@ def check_is_text(head: bytes, name: str) -> None:
     if _HTML.match(head):
         raise InputError(f"{name}: is an HTML page, not RDF. Check the address that it was saved from.")
     for start, message in _OTHER_FORMATS.items():
-        if re.match(start, head) and not re.match(rb"(?i)\s*(?:[<_#@:]|(?:prefix|base)\s)", head):
+        if re.match(start, head) and not re.match(rb"(?i)\s*(?:[<_#@:{[(]|(?:prefix|base)\s)", head):
             raise InputError(f"{name}: {message}.")
 
 

@@ -2,6 +2,7 @@ import polars as pl
 import pytest
 
 from linkforge.kb.text import fold
+from linkforge.vocabulary import RDF
 from tests.support import PREFIXES, A, knowledge_base, store
 
 
@@ -45,3 +46,10 @@ def test_a_file_spells_typed_values_as_a_store_does(write):
 )
 def test_folding(text, folded):
     assert fold(pl.Series([text])).item() == folded
+
+
+@pytest.mark.parametrize("datatype", ["XMLLiteral", "HTML"])
+def test_markup_is_no_part_of_a_value(datatype):
+    marked = """<p xmlns="a:" title='a > b'>H<sub>2</sub>O <!-- <b> --></p><br/><bold>1 < 2</bold>"""
+    kb = knowledge_base(store(f':x :p """{marked}"""^^<{RDF}{datatype}>, "<b>as typed</b>" .'))
+    assert kb.literals.text.to_list() == ["<b>as typed</b>", "H2O 1 < 2"]

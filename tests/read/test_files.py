@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import linkforge
 from linkforge.read import jsonld, streams, triples
+from linkforge.vocabulary import RDF
 from tests.support import GUIDE, A, knowledge_base, rows
 
 NT = f'<{A}x> <{A}name> "Zoë"@FR .\n<{A}x> <{A}knows> <{A}y> .\n'
@@ -97,6 +98,7 @@ BAD = {
     "results.json": (b'{"results": {"bindings": [{"s": {"type": "uri", "value": "a:x"}}]}}', "not JSON-LD"),
     "plain.json": (b'{"name": "x"}', "no triples.*key name: the @context gives it no IRI"),
     "grammar.rdf": (f"<!--\n\n-->{XML}".replace('y"/>', 'y">text</knows>').encode(), "line 4: not valid RDF/XML"),
+    "two-objects.rdf": (XML.replace('y"/>', 'y" rdf:parseType="Literal"/>').encode(), "line 2: not valid RDF/XML"),
     "feed.xml": (b'<?xml version="1.0"?><feed><title>x</title></feed>', "root <feed>, and not RDF/XML"),
     "defaults.rdf": (f"<!DOCTYPE r [<!ATTLIST name xml:lang CDATA 'en'>]>{XML}".encode(), "default xml:lang"),
     "pointer.nt": (b"version https://git-lfs.github.com/spec/v1\n", "Git LFS"),
@@ -223,6 +225,29 @@ def test_attributes_are_rewritten_and_text_is_not(write):
     )
     found = rows(path := write("based.rdf", based))
     assert (len(found), (f"{path.parent.as_uri()}/sub/x", A + "name", text, "@fr") in found) == (4, True)
+
+
+@pytest.mark.parametrize("size", [7, 100, 10_000])
+def test_an_xml_literal_is_read_as_it_was_written(write, monkeypatch, size):
+    monkeypatch.setattr(streams, "BLOCK_BYTES", size)
+    content = """a &amp; b\n<name about="x" rdf:parseType='Literal'><name/><names>/></names></name> parseType="Z" """
+    text = XML.replace('xml:lang="fr">Zoë', f'rdf:ID="i" rdf:parseType\n=\'Literal\' xmlns:z="z:>">{content}')
+    found = rows(write("literal.rdf", text), strict=True)
+    assert {(A + "x", A + "name", content, RDF + "XMLLiteral"), (A + "x", A + "knows", A + "y", None)} < found
+    with pytest.raises(linkforge.InputError, match="line 4: not valid RDF/XML"):
+        rows(write("bad.rdf", text.replace('y"/>', 'y">text</knows>')))
+
+
+def test_rdf_xml_that_never_mentions_rdf_is_known_by_its_name(write):
+    text = f'<?xml version="1.0"?><Book xmlns="{A}"><title>Salt</title></Book>'
+    assert {row[2] for row in rows(write("book.rdf", text))} == {A + "Book", "Salt"}
+    with pytest.raises(linkforge.InputError, match="root <Book>, and not RDF/XML"):
+        rows(write("book.xml", text))
+
+
+@pytest.mark.parametrize("form", ["{{ <a:x> <a:p> {} }}", "[] <a:p> {} .", "() <a:p> {} ."])
+def test_a_null_in_the_first_literal_is_still_text(write, form):
+    assert {row[2] for row in rows(write("null.trig", form.format("'a\0b'")))} == {"a\0b"}
 
 
 def test_identifiers_that_are_no_xml_names(write):

@@ -5,12 +5,14 @@ import subprocess
 import pytest
 
 import linkforge
+from linkforge.interning import batches
 from linkforge.read import limits, streams
 from tests.support import COMMAND, rows, serving
 
 RDF = '<r:RDF xmlns:r="http://www.w3.org/1999/02/22-rdf-syntax-ns#" xmlns="a:"><T r:about="a:x">{}</T></r:RDF>'
 LAUGHS = "<!ENTITY e0 'ha'>" + "".join(f"<!ENTITY e{n + 1} '{f'&e{n};' * 10}'>" for n in range(10))
 TERMS = "<a:x> <a:p> {} ."
+PAGE = "x" * 10**5
 
 
 def long():
@@ -28,13 +30,18 @@ PAST = {
     "literal.jsonld": (lambda: f'{{"a:p": "{long()}"}}', "a term is longer"),
     "literal.rdf": (lambda: RDF.format(f"<p>{long()}</p>"), "a text is longer"),
     "cdata.rdf": (lambda: RDF.format(f"<p><![CDATA[{'<b>' * limits.TERM_BYTES}]]></p>"), "a text is longer"),
+    "markup.rdf": (
+        lambda: RDF.format(f"<p r:parseType='Literal'>{f'<b>{PAGE}</b>' * 170}</p>"),
+        "XML literal is longer",
+    ),
+    "prefix.ttl": (lambda: f"@prefix : <a:{PAGE}> ." + "".join(f":{n} :p :o ." for n in range(999)), "triples pass"),
     "terms.nt": (lambda: TERMS.format(nested("<<( <a:x> <a:p> ", ")>>", 10**5)), "line 1: the nesting"),
     "terms.ttl": (lambda: TERMS.format(nested("<<( <a:x> #)\n<a:)> ", ")>>", 10**5)), "line 1001: the nesting"),
     "reified.ttl": (lambda: TERMS.format(nested("<<<a:x> <a:p> ", ">>", 10**4)), "the nesting"),
     "objects.jsonld": (lambda: '{"a:p":' * 10**4 + "1" + "}" * 10**4, "the nesting"),
     "elements.rdf": (lambda: RDF.format("<p><T>" * 10**5 + "</T></p>" * 10**5), "the nesting"),
     "laughs.rdf": (lambda: f"<!DOCTYPE r [{LAUGHS}]>" + RDF.format("<p>&e10;</p>"), "entities expand"),
-    "wide.rdf": (lambda: f"<!DOCTYPE r [<!ENTITY e '{'x' * 10**5}'>]>" + RDF.format("<p>&e;</p>" * 10**5), "expand"),
+    "wide.rdf": (lambda: f"<!DOCTYPE r [<!ENTITY e '{PAGE}'>]>" + RDF.format("<p>&e;</p>" * 10**5), "expand"),
 }
 
 
@@ -66,6 +73,16 @@ def test_an_endless_line_is_refused_within_two_gigabytes(write):
         text=True,
     )
     assert (result.returncode, "longer than the limit" in result.stderr) == (1, True)
+
+
+def test_ids_never_run_over(write, monkeypatch):
+    monkeypatch.setattr(batches, "_MOST", 8)
+    for content, message in (
+        (TERMS.format(", ".join(f"<a:{n}>" for n in range(7))), "9 distinct terms"),
+        ("".join(f"<a:{n}> <a:p> <a:0>, <a:1>, <a:2> ." for n in range(3)), "9 triples"),
+    ):
+        with pytest.raises(linkforge.InputError, match=f"large.ttl: has {message}, and the limit is 8"):
+            linkforge.profile(write("large.ttl", content))
 
 
 def test_packing_inside_packing_ends(write):
