@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from linkforge.assess.agreement import is_unanimous, overlap, side_by_side
+from linkforge.errors import UsageError
 from linkforge.linkset import Linkset, run_of
 
 
@@ -26,6 +27,9 @@ class Comparison:
 
     def agreement(self, one: str, other: str) -> float:
         """The share of the links of either method that both made."""
+        for method in (one, other):
+            if method not in self.links:
+                raise UsageError(f"{method!r} was not among the methods. Name two of {', '.join(self.links)}.")
         return overlap(self.links[one].to_polars(), self.links[other].to_polars())
 
     def _where(self, *, unanimous: bool) -> Linkset:

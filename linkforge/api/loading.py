@@ -1,7 +1,8 @@
 """A source into a store, for later runs."""
 
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from linkforge.api import settings
 from linkforge.errors import UsageError
@@ -12,7 +13,8 @@ from linkforge.read.sources import Source, reader_for
 from linkforge.work import Progress, on_threads
 
 
-class Loaded(NamedTuple):
+@dataclass(frozen=True)
+class Loaded:
     """A source's copy in a store."""
 
     graph: str

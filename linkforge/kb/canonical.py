@@ -8,6 +8,7 @@ its own way, so those are dropped.
 import polars as pl
 import pyoxigraph as ox
 
+from linkforge.kb.text import unescaped
 from linkforge.vocabulary import RDF, XSD
 
 _PLAIN_NUMBER = r"^(?:0|-?[1-9][0-9]*|-?(?:0|[1-9][0-9]*)\.[0-9]*[1-9])$"
@@ -31,7 +32,7 @@ def canonical_texts(texts: pl.Series, tags: pl.Series) -> pl.Series:
         texts = texts.clone().scatter(odd["index"], _through_store(odd["text"], odd["tag"]))
     if len(marked := tags.is_in(_MARKED_UP).arg_true()):
         bare = texts.gather(marked).str.replace_all(_INSIDE_WORDS, "").str.replace_all(_BETWEEN_WORDS, " ")
-        texts = texts.clone().scatter(marked, bare)
+        texts = texts.clone().scatter(marked, unescaped(bare))
     return texts.str.strip_chars()
 
 

@@ -24,14 +24,17 @@ def fold(texts: pl.Series) -> pl.Series:
 
     Every alphabet is transliterated. A Chinese character is kept, as a word of its own: too many sound alike.
     """
-    texts = _rewrite(texts, _CHARACTER_REFERENCE, html.unescape)
-    texts = _rewrite(texts, r"[^\x00-\x7f]", _transliterate)
+    texts = _rewrite(unescaped(texts), r"[^\x00-\x7f]", _transliterate)
     texts = texts.str.to_lowercase().str.replace_many({"'": "", "`": "", " & ": " and "})
     # C, C++ and C# are three things.
     signed = texts.str.contains("[+#]").arg_true()
     for sign, word in ((r"\+\+", "plusplus"), (r"\+", "plus"), ("#", "sharp")) if len(signed) else ():
         texts.scatter(signed, texts.gather(signed).str.replace_all(rf"([a-z]){sign}(?: |$)", f"$1 {word} "))
     return texts.str.replace_all(r"[\x00-/:-@\[-`{-\x7f]+", " ").str.strip_chars(" ")
+
+
+def unescaped(texts: pl.Series) -> pl.Series:
+    return _rewrite(texts, _CHARACTER_REFERENCE, html.unescape)
 
 
 def romanise(folded: pl.Series) -> pl.Series:

@@ -34,7 +34,7 @@ _ROLES = {
     "target": r"(?:target|object|right|to)(?:id|iri|uri|url|entity)?|(?:entity|iri|uri|url|id)2",
     "predicate": r"predicate(?:id)?",
     "negation": r"predicatemodifier",
-    "verdict": r"confidence|score|measure|similarity|probability|verdict|decision|relation|correct|(?:is)?match",
+    "verdict": f"confidence|score|{table.VERDICT_HEADER}",
     "other": r"distance|rank|cost",
     "label": r".*label",
 }
@@ -114,6 +114,7 @@ def _statements(rows: list[_Row], name: str, reading: Reading, own: str | None) 
         return
     body = [row for row in rows[start:] if header is None or row.cells != header.cells]
     layout = _layout(header, body, name)
+    _check_unread(body, {*layout.verdicts, *(_roles(header).get("label", ()) if header else ())}, name, reading)
     predicates = {
         cell: curies.expand(cell, reading.known_prefixes)
         for cell in {row[layout.predicate] for row in body}
@@ -141,6 +142,8 @@ def _is_data(row: _Row) -> bool:
 def _roles(header: _Row) -> dict[str, list[int]]:
     names = [re.sub(r"[\W_]", "", cell.lower()) for cell in header.cells]
     found = {role: [n for n, name in enumerate(names) if re.fullmatch(form, name)] for role, form in _ROLES.items()}
+    if "confidence" in names:  # Then a score is a method's own, on any scale.
+        found["verdict"] = [n for n in found["verdict"] if names[n] != "score"]
     return {role: columns for role, columns in found.items() if columns}
 
 
@@ -171,15 +174,15 @@ def _layout(header: _Row | None, body: list[_Row], name: str) -> _Layout:
 
 
 def _verdict_columns(body: list[_Row], roles: Mapping[str, list[int]] | None, after: int, name: str) -> list[int]:
-    """Those that the header names, the one after the IRIs if it judges, and any that says only yes or no."""
+    """Those that the header names, the one after the IRIs if it judges, and any that mostly says yes or no."""
     verdicts = set((roles or {}).get("verdict", ()))
     for column in range(max(len(row.cells) for row in body)):
-        values = {row[column].strip() for row in body} - {"", "."}
+        cells = [cell for row in body if (cell := row[column].strip()) not in ("", ".")]
         is_next = column == after and column not in (roles or {}).get("other", ())
         if (
-            values
+            cells
             and column not in (roles or {}).get("label", ())
-            and (all(map(table.is_verdict, values)) or (is_next and (roles is None or _judges(values))))
+            and (_mostly_answers(cells) or (is_next and (roles is None or _judges(set(cells)))))
         ):
             verdicts.add(column)
     for row in body if roles is None else ():
@@ -187,6 +190,21 @@ def _verdict_columns(body: list[_Row], roles: Mapping[str, list[int]] | None, af
             advice = "Put quotes around a cell with a comma, or add a header."
             raise InputError(f"{name}, line {row.line}: it is not clear that {row[after]} is a confidence. {advice}")
     return sorted(verdicts)
+
+
+def _mostly_answers(cells: list[str]) -> bool:
+    """`match` is also an origin, so it counts only beside a rejection."""
+    answers = [cell for cell in cells if table.is_verdict(cell)]
+    return 2 * len(answers) >= len(cells) and set(answers) != {"match"}
+
+
+def _check_unread(body: list[_Row], known: set[int], name: str, reading: Reading) -> None:
+    """A "no" among other words may be Norway, or may be meant."""
+    for row in body:
+        for column, cell in enumerate(row.cells):
+            if column not in known and table.is_rejection(cell):
+                what = f"column {column + 1} says {cell.strip().lower()!r} among other words, so it rejects nothing"
+                reading.remark(f"{name}, line {row.line}", f"{what}. If it should, give it the header `verdict`")
 
 
 def _judges(values: set[str]) -> bool:

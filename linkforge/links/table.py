@@ -20,6 +20,9 @@ STATED = pl.Schema(
     {"source": pl.String, "target": pl.String, "confidence": pl.Float64, "accepted": pl.Boolean, "predicate": pl.String}
 )
 
+VERDICT_HEADER = r"measure|similarity|probability|verdict|decision|relation|correct|ok|keep|accept(?:ed)?|(?:is)?match"
+"""What a column that judges may be called, besides `confidence` and `score`, which methods write too."""
+
 Statement = tuple[str, str, float, bool, str | None]
 
 _IRI = re.compile(rf"{iris.SCHEME}//[^\t\n<>]*|(?:[^\W\d][\w+.-]*)?:[^\t\n <>]+|(?:source|target)\d*:")
@@ -51,7 +54,11 @@ def is_verdict(text: str) -> bool:
     return text.strip().lower() in _VERDICTS
 
 
-def parse_confidence(text: str, place: str) -> float:
+def is_rejection(text: str) -> bool:
+    return _VERDICTS.get(text.strip().lower()) == "0"
+
+
+def parse_confidence(text: str, place: str, advice: str = "Write it as in 0.95.") -> float:
     """No confidence is full confidence. A spreadsheet may have given it a decimal comma or a per cent sign."""
     try:
         number = text.strip().replace(",", ".")
@@ -59,13 +66,14 @@ def parse_confidence(text: str, place: str) -> float:
     except ValueError:
         confidence = float("nan")
     if not isfinite(confidence):
-        raise InputError(f"{place}: the confidence {text!r} is not a number. Write it as in 0.95.")
+        raise InputError(f"{place}: the confidence {text!r} is not a number. {advice}")
     return confidence
 
 
 def parse_verdict(text: str, place: str) -> tuple[float, bool]:
     """A confidence or a word, and whether it accepts the pair. A confidence of 0 rejects it."""
-    confidence = parse_confidence(_VERDICTS.get(text.strip().lower(), text), place)
+    advice = "Write it as in 0.95, or yes or no. Delete the row of a pair that is undecided."
+    confidence = parse_confidence(_VERDICTS.get(text.strip().lower(), text), place, advice)
     return confidence, confidence > 0
 
 

@@ -10,9 +10,7 @@ from linkforge.links.header import Header
 from linkforge.read import iris, ntriples
 
 _OWN_HEADER = re.compile(rb"source\ttarget\tconfidence(?:\torigin(?:\t\w+)*)?\n")
-_JUDGING = re.compile(
-    rb"\t(?:predicate|measure|similarity|probability|verdict|decision|relation|correct|is_?match|match)", re.I
-)
+_JUDGING = re.compile(rf"(?i)\t(?:predicate|{table.VERDICT_HEADER})".encode())
 _PAIR = rf"^({iris.COMMON})\t({iris.COMMON})"
 
 
@@ -23,7 +21,7 @@ def write(links: pl.DataFrame, _: Header) -> Iterator[bytes]:
 def read_plain(data: bytes) -> pl.DataFrame | None:
     """The statements of a file as it is written here, or of two bare columns, with no Python loop. Otherwise None."""
     header = _OWN_HEADER.match(data)
-    if not re.match(rb"http|source\t", data) or (header and _JUDGING.search(header[0])):
+    if not re.match(rb"http|source\t", data) or (header and _JUDGING.search(header[0].replace(b"_", b""))):
         return None
     lines = ntriples.lines_of(data)[1 if header else 0 :]
     more = header[0].count(b"\t") - 3 if header else 0

@@ -19,6 +19,7 @@ from linkforge.match.naming import Naming
 from linkforge.match.sigma import static
 from linkforge.match.sparse import Matrix
 from linkforge.match.task import Matches, Task, match_table
+from linkforge.schema.model import without_graph
 from linkforge.schema.resolve import property_counterparts
 
 _THRESHOLD = 0.15
@@ -49,7 +50,7 @@ class _Blocking(NamedTuple):
 
 def match(task: Task) -> Matches:
     naming = Naming.of(task)
-    schema = naming.whole_schema(task).only("property")
+    schema = without_graph(naming.whole_schema(task))
     properties = property_counterparts(schema, task.source, task.target)
     similarity = partial(
         static.static_scores,

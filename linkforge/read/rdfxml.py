@@ -26,7 +26,7 @@ def plain(document: Document, reading: Reading) -> Iterator[bytes]:
     prologue = _Prologue(markup.Parser(document.name), is_promised=document.suffix == ".rdf")
     blocks = _without_sections(prologue.body(document.blocks), document.name)
     checked = _within_nesting(_expanded(blocks, prologue.parser), document.name)
-    flat = xml_literals.escaped(checked, prologue.namespaces, document.name)
+    flat = xml_literals.escaped(checked, document.name)
     yield from attributes.rewritten(flat, document, strict=reading.strict)
     reading.prefixes.update(prologue.namespaces)
 

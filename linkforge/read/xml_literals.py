@@ -4,7 +4,7 @@ Oxigraph would hold it at any size, and repeat every namespace in scope on each 
 """
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from linkforge.read import limits, markup
@@ -12,11 +12,12 @@ from linkforge.vocabulary import RDF
 
 _ATTRIBUTE = rb"""\s+[^\s<>=]+\s*=\s*(?:"[^"]*"|'[^']*')"""
 _TAG_END = rb"(?:%b)*+\s*(?P<empty>/?)>" % _ATTRIBUTE
-_PARSE_TYPE = re.compile(rb"""parseType\s*=\s*(["'])(?!(?:Resource|Collection|Triple)\1)[^"'<]*\1""")
+_PARSE_TYPE = re.compile(rb"""parseType\s*=\s*(["'])(?!(?:Resource|Collection|Triple)\1)[^"'<&]*\1""")
 _UP_TO_IT = re.compile(rb"<(?P<name>[^\s<>/]+)(?:%b)*\s+(?P<prefix>(?:[^\s<>=:]+:)?)" % _ATTRIBUTE)
 _AFTER_IT = re.compile(_TAG_END)
-_SECOND_OBJECT = re.compile(rb"<[^\s<>/]+(?:%b)*?\s+(?:[^\s<>=:]+:)?(?:resource|nodeID)\s*=" % _ATTRIBUTE)
+_SECOND_OBJECT = re.compile(rb"<[^\s<>/]+(?:%b)*?\s+(?!xmlns:)(?:[^\s<>=:]+:)?(?:resource|nodeID)\s*=" % _ATTRIBUTE)
 """An error, which is left for Oxigraph to find."""
+_RDF_PREFIX = re.compile(rb"""xmlns:([^\s<>=]+)\s*=\s*["']%b["']""" % re.escape(RDF.encode()))
 _TYPED = f'xmlns:rdf.0="{RDF}" rdf.0:datatype="{RDF}XMLLiteral"'.encode()
 
 
@@ -37,11 +38,11 @@ class _Literal:
         return len(block)
 
 
-def escaped(blocks: Iterable[bytes], namespaces: Mapping[str, str], name: str) -> Iterator[bytes]:
-    """Each block holds whole tags. The namespaces are the root's, and are known once there is a block."""
-    literal, line = None, 1
+def escaped(blocks: Iterable[bytes], name: str) -> Iterator[bytes]:
+    """Each block holds whole tags."""
+    literal, line, prefixes = None, 1, {b""}
     for block in blocks:
-        prefixes = {b"", b"rdf:", *(f"{prefix}:".encode() for prefix, iri in namespaces.items() if iri == RDF)}
+        prefixes |= {prefix + b":" for prefix in set(_RDF_PREFIX.findall(block))}
         parts, done = [], 0
         while done < len(block):
             if literal:

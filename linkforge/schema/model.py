@@ -35,6 +35,7 @@ class Schema:
     source_names: tuple[NameForm, ...] = ()
     target_names: tuple[NameForm, ...] = ()
 
-    def only(self, kind: Kind) -> "Schema":
-        """The names, and the correspondences of one kind."""
-        return replace(self, correspondences=tuple(one for one in self.correspondences if one.kind == kind))
+
+def without_graph(schema: Schema) -> Schema:
+    """The names, and the correspondences of properties."""
+    return replace(schema, correspondences=tuple(one for one in schema.correspondences if one.kind == "property"))

@@ -50,3 +50,8 @@ def test_paris_scores_even_the_links_that_it_would_not_make():
     namesakes = links.to_polars().filter(pl.col("source").str.contains("/[xw]$"))
     assert len(namesakes) == 4
     assert namesakes["paris"].min() > 0.5
+
+
+def test_agreement_with_a_method_that_was_not_run():
+    with pytest.raises(linkforge.UsageError, match=r"'auto' was not among.*sigma, exact"):
+        linkforge.compare(ARCHIVE, GUIDE, ["sigma", "exact"]).agreement("sigma", "auto")

@@ -50,6 +50,6 @@ def test_folding(text, folded):
 
 @pytest.mark.parametrize("datatype", ["XMLLiteral", "HTML"])
 def test_markup_is_no_part_of_a_value(datatype):
-    marked = """<p xmlns="a:" title='a > b'>H<sub>2</sub>O <!-- <b> --></p><br/><bold>1 < 2</bold>"""
+    marked = """<p xmlns="a:" title='a > b'>H<sub>2</sub>O <!-- <b> --></p><br/><bold>1 < 2 &lt;b&#62;</bold>"""
     kb = knowledge_base(store(f':x :p """{marked}"""^^<{RDF}{datatype}>, "<b>as typed</b>" .'))
-    assert kb.literals.text.to_list() == ["<b>as typed</b>", "H2O 1 < 2"]
+    assert kb.literals.text.to_list() == ["<b>as typed</b>", "H2O 1 < 2 <b>"]

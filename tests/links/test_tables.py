@@ -16,6 +16,9 @@ TABLES = {
     "columns by content": f"n\tours\tname\ttheirs\tyear\n1\t{X}\tZoë\t{Y}\t1999\n",
     "a verdict beside a confidence": f"source\ttarget\tconfidence\tverdict\n{X}\t{Y}\t1\t\n{X}\t{Z}\t0.9\treject\n",
     "a verdict anywhere": f'Richtig;Nr;Quelle;Art;Ziel\nWAHR;1;"{X}";foaf:Person;{Y}\nFALSCH;2;"{X}";;{Z}\n',
+    "match or no": f"{X}\t{Y}\t1\tmatch\n" * 3 + f"{X}\t{Z}\t1\tno\n",
+    "ones and zeros": f"source\ttarget\tconfidence\torigin\tok\n{X}\t{Y}\t1\tname\t1\n{X}\t{Z}\t1\tname\t0\n",
+    "a method's score": f"source\ttarget\tconfidence\torigin\tscore\n{X}\t{Y}\t1\tmatch\t0.4\n",
     "cells that look like comments": f"id\tsource\ttarget\n#1\t{X}\t{Y} # sure\n",
     "a predicate": f"{X}\towl:sameAs\t{Y}\n{X}\towl:differentFrom\t{Z}\n",
     "declared prefixes": f"@prefix a: <{A}> .\nPREFIX : <{B}>\na:Zoë,_2;b\t:y\n",
@@ -40,6 +43,7 @@ def test_tables_as_people_save_them(write, form, encoding):
         (f'{A}x,{Y}\n"{A}y,{Y}\n{A}z,{Z}\n', "line 2: a quote is never closed"),
         (f"{A}x,\n{A}y,{Y}\n", "line 1: has no pair"),
         (f"a,b,ok\n{A}x,{Y},yes\n{A}y,{Z},maybe\n", "line 3: the confidence 'maybe'"),
+        (f"a,b,score,review\n{A}x,{Y},1,no\n{A}y,{Z},1,unsure\n", "line 3: .*'unsure'.*yes or no"),
         (f"{A}x,{B}Apollo,13\n", "not clear that 13"),
         (f"{A}x,{Y},0,9\n", "not clear that 0"),
         ("id1,id2\n17,4\n", "line 2: has no pair"),
@@ -49,6 +53,14 @@ def test_tables_as_people_save_them(write, form, encoding):
 def test_what_is_ambiguous_is_refused(write, text, message):
     with pytest.raises(linkforge.InputError, match=message):
         linkforge.read_links(write("links.csv", text))
+
+
+def test_a_rejection_among_other_words_is_warned_of(write):
+    cells = [("match", "NO"), ("match", "SE"), ("name", "DK")]
+    text = "".join(f"{A}{n},{B}{n},1,{origin},{country}\n" for n, (origin, country) in enumerate(cells))
+    links = linkforge.read_links(write("links.csv", text))
+    (warning,) = links.warnings
+    assert (len(links), "line 1: column 5 says 'no'" in warning) == (3, True)
 
 
 def test_curies_take_the_prefixes_of_the_data(write):

@@ -238,6 +238,13 @@ def test_an_xml_literal_is_read_as_it_was_written(write, monkeypatch, size):
         rows(write("bad.rdf", text.replace('y"/>', 'y">text</knows>')))
 
 
+def test_rdf_may_get_its_prefix_on_the_property(write):
+    opening = f'xmlns:resource="a:" xmlns:r="{RDF}" r:parseType="Literal"><b/>'
+    assert (A + "x", A + "name", "<b/>Zoë", RDF + "XMLLiteral") in rows(
+        write("local.rdf", XML.replace('xml:lang="fr">', opening))
+    )
+
+
 def test_rdf_xml_that_never_mentions_rdf_is_known_by_its_name(write):
     text = f'<?xml version="1.0"?><Book xmlns="{A}"><title>Salt</title></Book>'
     assert {row[2] for row in rows(write("book.rdf", text))} == {A + "Book", "Salt"}

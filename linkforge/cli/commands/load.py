@@ -1,3 +1,4 @@
+from dataclasses import asdict
 from typing import Any
 
 from linkforge import api
@@ -13,6 +14,6 @@ def run(given: dict[str, Any]) -> None:
         loaded = api.load(request.side("source"), progress=progress, **request.keywords)
     warn(*loaded.warnings)
     if request.is_json:
-        emit_json(loaded._asdict())
+        emit_json(asdict(loaded))
     if not request.is_quiet:
         say(labelled("Kept", f"{count(loaded.triples, 'triple')} in {request['store']}, as the graph {loaded.graph}"))

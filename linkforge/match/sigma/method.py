@@ -15,7 +15,7 @@ from linkforge.match.candidates import WordIndex, index_words, sharing_words
 from linkforge.match.naming import Naming
 from linkforge.match.sigma import graph, greedy, static
 from linkforge.match.task import Matches, Task, match_table
-from linkforge.schema.model import Schema
+from linkforge.schema.model import Schema, without_graph
 from linkforge.schema.resolve import property_counterparts, relation_counterparts
 from linkforge.work import Held
 
@@ -60,7 +60,7 @@ def _start(task: Task) -> _Start:
     naming = Naming.of(task)
     schema, (source, target) = task.work.together(partial(naming.whole_schema, task), partial(static.strings, naming))
     if task.options.method == "sigma-linear":
-        schema = schema.only("property")
+        schema = without_graph(schema)
     properties, index = task.work.together(
         partial(static.properties, task.source, task.target, property_counterparts(schema, task.source, task.target)),
         partial(index_words, (source.words, naming.source.entities), (target.words, naming.target.entities), task.work),
