@@ -108,13 +108,14 @@ def _rows(text: str, delimiter: str, name: str) -> Iterator[_Row]:
 def _statements(rows: list[_Row], name: str, reading: Reading, own: str | None) -> Iterator[table.Statement]:
     start = next((number for number, row in enumerate(rows) if _is_data(row)), len(rows))
     header = rows[start - 1] if start and sum(bool(cell.strip()) for cell in rows[start - 1].cells) > 1 else None
+    roles = _roles(header) if header else None
     if start == len(rows):
-        if rows and not (header and _roles(header)):
+        if rows and not roles:
             raise InputError(f"{name}, line {rows[-1].line}: {_NO_PAIR}")
         return
     body = [row for row in rows[start:] if header is None or row.cells != header.cells]
-    layout = _layout(header, body, name)
-    _check_unread(body, {*layout.verdicts, *(_roles(header).get("label", ()) if header else ())}, name, reading)
+    layout = _layout(roles, body, name)
+    _check_unread(body, {*layout.verdicts, *(roles or {}).get("label", ())}, name, reading)
     predicates = {
         cell: curies.expand(cell, reading.known_prefixes)
         for cell in {row[layout.predicate] for row in body}
@@ -147,9 +148,9 @@ def _roles(header: _Row) -> dict[str, list[int]]:
     return {role: columns for role, columns in found.items() if columns}
 
 
-def _layout(header: _Row | None, body: list[_Row], name: str) -> _Layout:
+def _layout(header_roles: Mapping[str, list[int]] | None, body: list[_Row], name: str) -> _Layout:
     """By the header where it is known, and otherwise by where the IRIs are."""
-    roles, first = _roles(header) if header else {}, body[0]
+    roles, first = header_roles or {}, body[0]
     columns = first.iri_columns
     in_full = [n for n in columns if "://" in first[n]]
     named = [next((n for n in roles.get(end, ()) if n in columns), None) for end in ("source", "target")]
@@ -168,7 +169,7 @@ def _layout(header: _Row | None, body: list[_Row], name: str) -> _Layout:
         for cell in filter(str.strip, first.cells[:2]):
             table.parse_iri(cell, f"{name}, line {first.line}")
         raise InputError(f"{name}, line {first.line}: {_NO_PAIR}")
-    verdicts = _verdict_columns(body, roles if header else None, max(source, target) + 1, name)
+    verdicts = _verdict_columns(body, header_roles, max(source, target) + 1, name)
     negation = next(iter(roles.get("negation", ())), None)
     return _Layout(source, target, [n for n in verdicts if n != predicate], predicate, negation)
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from urllib.parse import urljoin
 
 from linkforge.errors import InputError
-from linkforge.read import iris
+from linkforge.read import iris, markup
 from linkforge.read.streams import Document
 from linkforge.vocabulary import RDF
 
@@ -14,7 +14,7 @@ NO_LANGUAGE = "x-no-tag"
 """Stands in for `xml:lang=""`, which Oxigraph takes for a bad tag."""
 
 _IN_A_TAG = r"(?=[^<]*>)"
-_TAG_START = r"""(<[^\s<>/]+(?:\s+[^\s<>=]+\s*=\s*(?:"[^"]*"|'[^']*'))*?\s+)"""
+_TAG_START = rf"(<[^\s<>/]+(?:{markup.ATTRIBUTE})*?\s+)"
 _BARE_NAMES = ("about", "resource", "ID", "parseType")
 _RELATIVE_BASE = re.compile(rf"""(xml:base\s*=\s*)(["'])(?!{iris.SCHEME})(.*?)\2{_IN_A_TAG}""".encode())
 

@@ -7,6 +7,8 @@ from xml.parsers import expat
 from linkforge.errors import InputError
 from linkforge.read import limits
 
+ATTRIBUTE = r"""\s+[^\s<>=]+\s*=\s*(?:"[^"]*"|'[^']*')"""
+"""A pattern for one, with the space before it."""
 REFERENCE = re.compile(rb"&(?!(?:amp|lt|gt|quot|apos);)([^\s&;#<>]+);")
 """To an entity that a document declares for itself."""
 

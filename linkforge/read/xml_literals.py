@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from linkforge.read import limits, markup
 from linkforge.vocabulary import RDF
 
-_ATTRIBUTE = rb"""\s+[^\s<>=]+\s*=\s*(?:"[^"]*"|'[^']*')"""
+_ATTRIBUTE = markup.ATTRIBUTE.encode()
 _TAG_END = rb"(?:%b)*+\s*(?P<empty>/?)>" % _ATTRIBUTE
 _PARSE_TYPE = re.compile(rb"""parseType\s*=\s*(["'])(?!(?:Resource|Collection|Triple)\1)[^"'<&]*\1""")
 _UP_TO_IT = re.compile(rb"<(?P<name>[^\s<>/]+)(?:%b)*\s+(?P<prefix>(?:[^\s<>=:]+:)?)" % _ATTRIBUTE)
