@@ -9,12 +9,13 @@ from typing import Any, TypeAlias, TypedDict
 import pyoxigraph as ox
 
 from linkforge.kb.model import Entity
-from linkforge.links.objects import Frame
 from linkforge.links.pairs import FilePath, Links
+from linkforge.read.syntax.tables.frames import Frame
 from linkforge.schema.model import Schema
 
 Texts: TypeAlias = str | Collection[str]
 """One value or several."""
+Seeds: TypeAlias = FilePath | ox.Store | Frame | Iterable[Sequence[Any] | Links]
 
 
 class FileKeywords(TypedDict, total=False):
@@ -29,8 +30,8 @@ class FileKeywords(TypedDict, total=False):
     predicate: str | None
 
 
-class OneSideKeywords(FileKeywords, total=False):
-    """These are the options for reading one dataset."""
+class _SourceKeywords(FileKeywords, total=False):
+    """These are the options for reading a source, with or without a target."""
 
     threads: int | None
     context: FilePath | Sequence[FilePath] | None
@@ -49,12 +50,38 @@ class OneSideKeywords(FileKeywords, total=False):
     source_graph: Texts | None
     source_limit: int | None
     source_base: str | None
+    source_iri: str | None
+    source_sheet: str | None
     source_user: str | None
     source_password: str | None
     source_token: str | None
 
 
-class BothSidesKeywords(OneSideKeywords, total=False):
+class OneSideKeywords(_SourceKeywords, total=False):
+    """These are the options for reading one dataset."""
+
+    iri: str | None
+    sheet: str | None
+
+
+class DedupeKeywords(OneSideKeywords, total=False):
+    """These are the options for finding the duplicates in one dataset."""
+
+    seeds: Seeds | None
+    ignore_stated_links: bool | None
+    threshold: float | None
+    embeddings: bool | FilePath | None
+    schema: FilePath | Schema | None
+    annotate: bool | None
+    license: str | None
+    publisher: str | None
+    linkset_iri: str | None
+    source_url: str | None
+    cluster: Any
+    work_folder: FilePath | None
+
+
+class BothSidesKeywords(_SourceKeywords, total=False):
     """These are the options for reading two datasets, and what is known of their links."""
 
     target_class: Texts | None
@@ -64,10 +91,12 @@ class BothSidesKeywords(OneSideKeywords, total=False):
     source_lookup: bool | None
     target_lookup: bool | None
     target_base: str | None
+    target_iri: str | None
+    target_sheet: str | None
     target_user: str | None
     target_password: str | None
     target_token: str | None
-    seeds: FilePath | ox.Store | Frame | Iterable[Sequence[Any] | Links] | None
+    seeds: Seeds | None
     ignore_stated_links: bool | None
     ignore_same_iris: bool | None
 
@@ -98,9 +127,10 @@ class MatchingKeywords(BothSidesKeywords, total=False):
 
 
 class LinkKeywords(MatchingKeywords, total=False):
-    """These are all the options."""
+    """These are all the options of `link`."""
 
     with_schema: bool | None
+    annotate: bool | None
     license: str | None
     publisher: str | None
     linkset_iri: str | None

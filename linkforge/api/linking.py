@@ -22,7 +22,7 @@ from linkforge.match.task import Matches, Task
 from linkforge.options import Options
 from linkforge.options.matching import MatchOptions
 from linkforge.options.reading import TextOptions
-from linkforge.options.rules import BOTH_SIDES, EVERY_GROUP
+from linkforge.options.rules import BOTH_SIDES, LINKING
 from linkforge.read.sources import Source
 from linkforge.schema.model import KINDS
 
@@ -36,7 +36,7 @@ def link(
     command line's, with underscores, and `similarity`: docs/usage.md lists them. `progress` is called with a stage's
     name, the amount done, and the total or None.
     """
-    with prepared(source, target, settings.options_of(options, EVERY_GROUP), progress) as job:
+    with prepared(source, target, settings.options_of(options, LINKING), progress) as job:
         return _run(job)
 
 

@@ -1,16 +1,16 @@
 """The options of a call are its keywords, over those of any config file."""
 
 import os
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from linkforge.api import config
 from linkforge.core.errors import UsageError
 from linkforge.options import RULES, Options, names_in
-from linkforge.options.rules import Group
+from linkforge.options.rules import Taken
 
 
-def options_of(given: Mapping[str, Any], groups: Collection[Group]) -> Options:
+def options_of(given: Mapping[str, Any], groups: Taken) -> Options:
     """Return the checked options of a call.
 
     A keyword that the function has no use for is a mistake. In a config it is not, since that serves them all.

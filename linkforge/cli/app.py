@@ -9,7 +9,7 @@ import typer
 from linkforge.cli.flags import GroupedCommand, TwoSidedCommand, with_option_flags
 from linkforge.cli.terminal import emit, reporting_errors
 from linkforge.options import RULES
-from linkforge.options.rules import BOTH_SIDES, EVERY_GROUP, MATCHING, METHOD_ONLY, ONE_SIDE, Group, checked
+from linkforge.options.rules import BOTH_SIDES, LINKING, MATCHING, METHOD_ONLY, ONE_SIDE, Group, checked
 from linkforge.version import __version__
 
 app = typer.Typer(
@@ -73,7 +73,7 @@ def _linkforge(
 
 
 @app.command(cls=TwoSidedCommand)
-@with_option_flags(EVERY_GROUP)
+@with_option_flags(LINKING)
 def link(
     source: Source = None,
     target: Target = None,

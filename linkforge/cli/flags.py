@@ -2,7 +2,7 @@
 
 import inspect
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,7 +11,7 @@ import typer
 from linkforge.cli.terminal import reporting_errors
 from linkforge.options import RULES, names_in
 from linkforge.options.matching import DEFAULT_MODEL
-from linkforge.options.rules import Group, Rule
+from linkforge.options.rules import Rule, Taken
 
 Command = Callable[..., None]
 
@@ -19,7 +19,7 @@ _PLACEHOLDERS = {Path: "FILE", float: "X", int: "N", bool: ""}
 _CONFIG = "A TOML file of settings, which flags override."
 
 
-def with_option_flags(groups: Collection[Group]) -> Callable[[Command], Command]:
+def with_option_flags(groups: Taken) -> Callable[[Command], Command]:
     """Have typer fill a command's `**flags` with the groups' options and `config`. One that is not given is None."""
 
     def decorate(command: Command) -> Command:

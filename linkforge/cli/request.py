@@ -1,6 +1,6 @@
 """A request is what a command was asked for, by its arguments and by any config file."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -12,14 +12,14 @@ from linkforge.core.errors import InputError, OutputError, UsageError
 from linkforge.links import formats
 from linkforge.links.pairs import Pairs, check_verdict_column
 from linkforge.options import Options, names_in
-from linkforge.options.rules import Group
+from linkforge.options.rules import Taken
 from linkforge.read.transport import locations
 
 
 class Request:
     """A request merges a command's arguments with its config file, and checks them."""
 
-    def __init__(self, given: dict[str, Any], groups: Collection[Group]) -> None:
+    def __init__(self, given: dict[str, Any], groups: Taken) -> None:
         self._config = given.pop("config", None)
         saved = config.read(self._config) if self._config else {}
         if self._config and not saved and config.is_empty(self._config):

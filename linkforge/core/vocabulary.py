@@ -8,6 +8,8 @@ OWL = "http://www.w3.org/2002/07/owl#"
 SKOS = "http://www.w3.org/2004/02/skos/core#"
 SKOS_XL = "http://www.w3.org/2008/05/skos-xl#"
 XSD = "http://www.w3.org/2001/XMLSchema#"
+COLUMN = "urn:linkforge:column:"
+"""The namespace of the properties that a table's columns become."""
 
 TYPE = RDF + "type"
 LABEL = RDFS + "label"

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any, Protocol
+from typing import Any
 
 import polars as pl
 import pyoxigraph as ox
@@ -14,17 +14,11 @@ from linkforge.links.reading import LinkReading
 from linkforge.links.tabular import frames, verdicts
 from linkforge.read.interning.batches import Batch
 from linkforge.read.sources import reader_for
-
-
-class Frame(Protocol):
-    """This is a data frame of polars or pandas."""
-
-    @property
-    def columns(self) -> Any: ...
+from linkforge.read.syntax.tables.frames import is_frame
 
 
 def read(links: Any, name: str, reading: LinkReading) -> pl.DataFrame:
-    if frames.is_frame(links):
+    if is_frame(links):
         return frames.read(links, name, reading)
     if isinstance(links, ox.Store) or ("rdflib" in sys.modules and isinstance(links, sys.modules["rdflib"].Graph)):
         return rdf.statements(map(Batch.table, reader_for(links, reading).batches(Work())), name, reading)

@@ -15,10 +15,11 @@ from linkforge.links import formats, objects, table
 from linkforge.links.reading import LinkReading
 from linkforge.links.tabular import judging
 from linkforge.options import Options
+from linkforge.read.syntax.tables.frames import Frame
 from linkforge.read.transport import locations
 
 FilePath: TypeAlias = str | os.PathLike[str]
-Links: TypeAlias = FilePath | Iterable[Sequence[Any]] | ox.Store | objects.Frame
+Links: TypeAlias = FilePath | Iterable[Sequence[Any]] | ox.Store | Frame
 """A file of links, a `Linkset`, a graph, a data frame, or pairs of IRIs, each perhaps with a verdict.
 
 An rdflib graph is an iterable of triples, so it needs no name here, and nobody waits for its import.

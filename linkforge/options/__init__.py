@@ -4,7 +4,7 @@ Users give options by one flat list of names. They are held in small groups, so 
 """
 
 import os
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any, Self
@@ -12,7 +12,7 @@ from typing import Any, Self
 from linkforge.core.errors import UsageError
 from linkforge.options.matching import MatchOptions, SeedOptions
 from linkforge.options.reading import DataOptions, FetchOptions, SideOptions, TextOptions
-from linkforge.options.rules import CLUSTERED, Group, Rule, checked
+from linkforge.options.rules import CLUSTERED, Group, Rule, Taken, checked
 from linkforge.options.running import PublishOptions, WorkOptions
 
 
@@ -51,7 +51,8 @@ class Options:
         """Yield the options that were given and bear on the links, a value at a time. A file is a `Path`."""
         for name, rule in RULES.items():
             value = getattr(getattr(self, rule.part), rule.attribute)
-            if rule.part in ("fetching", "work", "publishing") or rule.is_secret or name == "method":
+            is_repeat = name == "method" or rule.group is Group.ONLY_SOURCE
+            if rule.part in ("fetching", "work", "publishing") or rule.is_secret or is_repeat:
                 continue
             values = value if rule.repeats else [value] * (value != rule.default)
             shown = map(_as_file, values) if rule.kind in (Path, None) else values
@@ -96,12 +97,15 @@ def _rules() -> Iterator[tuple[str, Rule]]:
             rule, group = option.metadata["rule"], part.metadata["group"]
             group = rule.group or (Group.TUNING if "auto" not in rule.methods else group)
             name = part.metadata["prefix"] + (rule.name or option.name)
-            yield name, rule._replace(group=group, part=part.name, attribute=option.name, default=option.default)
+            rule = rule._replace(group=group, part=part.name, attribute=option.name, default=option.default)
+            yield name, rule
+            if name in ("source_iri", "source_sheet"):  # Where there is one source, they have short names too.
+                yield option.name, rule._replace(group=Group.ONLY_SOURCE)
 
 
 RULES = dict(_rules())
 """This has the rule of each option, by its flat name."""
 
 
-def names_in(groups: Collection[Group]) -> list[str]:
-    return [name for name, rule in RULES.items() if rule.group in groups]
+def names_in(taken: Taken) -> list[str]:
+    return [name for name, rule in RULES.items() if rule.group in taken or name in taken]

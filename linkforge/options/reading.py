@@ -73,6 +73,10 @@ class SideOptions:
     limit: int | None = option(None, "Link only so many entities, for a trial.", int, (1, 10**12))
     lookup: bool = option(False, "Take from this side only what resembles the other.", bool, group=Group.LOOKUP)
     base: str | None = option(None, "The IRI that relative ids are resolved against.", placeholder="IRI")
+    iri: str | None = option(
+        None, "The IRIs of a table's rows, such as 'http://example.org/row/{id}'.", placeholder="TEMPLATE"
+    )
+    sheet: str | None = option(None, "The sheet of a workbook, by its name or its number.")
     user: str | None = secret()
     password: str | None = secret()
     token: str | None = secret()

@@ -3,7 +3,7 @@
 import codecs
 import os
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import field
 from enum import Enum
 from numbers import Integral, Real
@@ -22,6 +22,7 @@ class Group(Enum):
     TEXT = "Text and terms"
     READING = "Reading the data"
     COPYING = "Endpoints and stores"
+    ONLY_SOURCE = "Reading a table"
     SOURCE = "Selecting from the source"
     TARGET = "Selecting from the target"
     LOOKUP = "Linking to a huge dataset"
@@ -32,12 +33,20 @@ class Group(Enum):
     CLUSTER = "Running on a cluster"
 
 
-ONE_SIDE = (Group.TEXT, Group.READING, Group.COPYING, Group.SOURCE)
-BOTH_SIDES = (*ONE_SIDE, Group.TARGET, Group.LOOKUP, Group.SEEDS)
+_ANY_SIDE = (Group.TEXT, Group.READING, Group.COPYING, Group.SOURCE)
+ONE_SIDE = (*_ANY_SIDE, Group.ONLY_SOURCE)
+BOTH_SIDES = (*_ANY_SIDE, Group.TARGET, Group.LOOKUP, Group.SEEDS)
 MATCHING = (*BOTH_SIDES, Group.MATCHING, Group.TUNING)
 METHOD_ONLY = (Group.TEXT, Group.READING, Group.MATCHING, Group.TUNING)
 """What can be settled before the datasets are known."""
-EVERY_GROUP = tuple(Group)
+LINKING = (*MATCHING, Group.PUBLISHING, Group.CLUSTER)
+DEDUPLICATING = (
+    *(*ONE_SIDE, Group.CLUSTER, "seeds", "ignore_stated_links", "threshold", "embeddings", "schema"),
+    *("annotate", "license", "publisher", "linkset_iri", "source_url"),
+)
+
+Taken = Collection[Group | str]
+"""The options that a command takes: whole groups, and single ones by name."""
 
 
 class Rule(NamedTuple):
@@ -126,6 +135,12 @@ def _is_base(value: Any) -> bool:
     return _is_iri(value) and "/" in value and "#" not in value
 
 
+def _is_template(value: Any) -> bool:
+    return (
+        isinstance(value, str) and re.fullmatch(r"(?:[^{}]*\{[+#./;?&]?[^{}+#./;?&][^{}]*\})+[^{}]*", value) is not None
+    )
+
+
 def _is_path(value: Any) -> bool:
     return isinstance(value, str | os.PathLike) and value != ""
 
@@ -145,6 +160,7 @@ _OWN_CHECKS: dict[str, tuple[Callable[[Any], bool], str]] = {
     **dict.fromkeys(("store", "work_folder"), (_is_path, "the path of a folder")),
     **dict.fromkeys(("license", "linkset_iri", "source_url", "target_url"), (_is_iri, "an IRI, such as https://…")),
     **dict.fromkeys(("source_base", "target_base"), (_is_base, "an IRI with a path, such as https://example.org/id/")),
+    **dict.fromkeys(("iri", "source_iri", "target_iri"), (_is_template, "a template, such as http://example.org/{id}")),
     "predicate": (_is_iri, "an IRI or a CURIE, such as skos:closeMatch"),
     "encoding": (_is_encoding, "the name of a code page, such as windows-1251 or shift_jis"),
     "prefix": (lambda value: isinstance(value, str) and ":" in value.partition("=")[2], "like ex=http://example.org/"),

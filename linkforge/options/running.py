@@ -25,6 +25,7 @@ class PublishOptions:
     """These say what is published with the links."""
 
     with_schema: bool = option(False, "Link equivalent classes and properties too.", bool)
+    annotate: bool = option(False, "Write .csv and .xlsx as your own table, with each row's link added.", bool)
     license: str | None = option(None, "The licence of the links, for VoID and SSSOM.", placeholder="IRI")
     publisher: str | None = option(None, "Who publishes them: a name or an IRI.", placeholder="TEXT")
     linkset_iri: str | None = option(None, "The IRI of the linkset itself.", placeholder="IRI")

@@ -18,6 +18,7 @@ from linkforge.read.interning.intake import Intake, Part
 from linkforge.read.reading import Reading
 from linkforge.read.syntax import bases, detection, lines, structured
 from linkforge.read.syntax.detection import Syntax
+from linkforge.read.syntax.tables import conversion
 from linkforge.read.transport import chunks, decoding, packing, streams
 from linkforge.read.transport.chunks import ByteRange, Chunk
 from linkforge.read.transport.locations import Location
@@ -34,10 +35,27 @@ def read(
 ) -> Iterator[Part]:
     """Yield what the intake makes of the located files, and of all that is packed inside them.
 
-    Only steps look into the intake, so on a cluster it may be kept.
+    Only steps look into the intake, so on a cluster it may be kept. A table beside RDF, in a folder or an archive, is
+    likely a list of its contents or a second copy. So such tables are read only if there was nothing else.
     """
+    is_bare = True
+    for part in _read(places, sites, name, intake, reading, work):
+        is_bare = False
+        yield part
+    if is_bare and reading.passed_tables and all(place.state() or place.url for place in places):
+        reading.left_out, reading.empty, meter = [], [], Meter(reading.text)
+        for number, place in enumerate(places):
+            document = place.document(reading, work.report, sites.get(place.url or ""))
+            yield from _streamed(document, number, meter, intake, reading, work, any_table=True)
+    reading.check_graphs(name, reading.graphs)
+
+
+def _read(
+    places: Sequence[Location], sites: Mapping[str, Site], name: str, intake: Intake[Part], reading: Reading, work: Work
+) -> Iterator[Part]:
     syntaxes = [_divisible(place, reading) for place in places]
-    remote = {n: place for n, place in enumerate(places) if work.is_remote and not syntaxes[n] and place.state()}
+    may_be_remote = work.is_remote and not (reading.keeps_tables and has_table(places))
+    remote = {n: place for n, place in enumerate(places) if may_be_remote and not syntaxes[n] and place.state()}
     results = work.run(partial(_on_worker, one, one.state(), n, intake, reading.fresh()) for n, one in remote.items())
     meter = Meter(reading.text)
     for number, place in enumerate(places):
@@ -51,21 +69,35 @@ def read(
         else:
             document = place.document(reading, work.report, sites.get(place.url or ""))
             yield from _streamed(document, number, meter, intake, reading, work)
-    reading.check_graphs(name, reading.graphs)
+
+
+def has_table(places: Iterable[Location]) -> bool:
+    """Tell whether some file is a table by its name."""
+    names = (place.iri.partition("?")[0].removesuffix(".zip") for place in places)
+    return any(streams.plain_suffix(name) in conversion.SUFFIXES for name in names)
 
 
 def _streamed(
-    fetched: Document, number: int, meter: Meter, intake: Intake[Part], reading: Reading, work: Work
+    fetched: Document,
+    number: int,
+    meter: Meter,
+    intake: Intake[Part],
+    reading: Reading,
+    work: Work,
+    any_table: bool = False,
 ) -> Iterator[Part]:
-    """Unpack a fetched document, then decode and parse each document in it that is RDF."""
+    """Unpack a fetched document, then decode and parse each document in it that is RDF, or a table that is wanted."""
     for member, document in enumerate(packing.unpacked(fetched, meter)):
         head, document = document._replace(scope=_scope(number, member)).peek()
         if detection.is_blank(head):
             reading.empty.append(document.name)
+        elif (is_table := conversion.is_table(head, document)) and (document.is_named or any_table):
+            yield from work.map(partial(_take_table, intake, ""), conversion.read(document, reading))
         elif document.is_named or document.suffix in detection.SUFFIXES or detection.holds_rdf(head):
             yield from parse(*decoding.decoded(document, reading), intake, reading, work)
         else:
             reading.left_out.append(document.name)
+            reading.passed_tables += is_table
             deque(document.blocks, maxlen=0)
 
 

@@ -29,6 +29,10 @@ WRAPPINGS = 4
 """Compression inside archives inside compression. A zip file can be made to hold itself."""
 UNPACKED_BYTES = 64_000_000
 """What may be unpacked beyond `--unpack-limit`, since a small file may pack at any ratio. It is read in seconds."""
+SHEET_CELLS, SHEET_BYTES = 10_000_000, 600_000_000
+"""The cells from A1 to a sheet's last filled row and column, and a workbook's XML. Reading those takes about 2 GB."""
+TABLE_COLUMNS = 16_384
+"""As in a spreadsheet."""
 
 
 def check_unpacked(name: str, packed_bytes: int, unpacked_bytes: int, options: TextOptions) -> None:
@@ -45,6 +49,14 @@ def too_long(place: str, what: str) -> InputError:
     return InputError(
         f"{place}: {what} is longer than the limit of {TERM_BYTES // 10**6} MB. "
         "Check for a missing quote or line end, or remove it."
+    )
+
+
+def too_large_sheet(place: str) -> InputError:
+    """Return the error for a sheet past `SHEET_CELLS` or `SHEET_BYTES`."""
+    return InputError(
+        f"{place}: is past the limit of {SHEET_CELLS:,} cells, with the empty ones between, or of "
+        f"{SHEET_BYTES // 10**6} MB unpacked. Delete any stray cells, or save the table as CSV or Parquet."
     )
 
 

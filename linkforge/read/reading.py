@@ -5,7 +5,7 @@ import json
 import os
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import polars as pl
 
@@ -14,6 +14,9 @@ from linkforge.core.errors import InputError
 from linkforge.options import Options
 from linkforge.options.reading import DataOptions, FetchOptions, SideOptions, TextOptions
 from linkforge.read.sizes import Sizes
+
+if TYPE_CHECKING:
+    from linkforge.read.syntax.tables.layout import Table
 
 KEPT_FAULTS = 1000
 WATCHED_IDS = 10_000
@@ -66,6 +69,22 @@ class LookupCounts(NamedTuple):
         return max(self.sought - self.found - self.failed, 0)
 
 
+class TableRead(NamedTuple):
+    """This says what was made of one table."""
+
+    name: str
+    rows: int
+    named: str
+    """How the rows got their IRIs, in words."""
+
+
+class NamedTable(NamedTuple):
+    """This is a table with the IRI of each row, kept so that it can be given back."""
+
+    table: "Table"
+    iris: pl.Series
+
+
 @dataclass
 class Reading:
     """A reading holds the options for one source, and collects its warnings, prefixes and checksums as it is read."""
@@ -75,6 +94,7 @@ class Reading:
     selection: SideOptions = SideOptions()
     fetching: FetchOptions = FetchOptions()
     side: str = "source"
+    keeps_tables: bool = False
 
     is_endpoint: bool = False
     skipped: int = 0
@@ -107,12 +127,18 @@ class Reading:
     """For each base, how the IRIs start that came of relative ids."""
     records: dict[tuple[str, str], str] = field(default_factory=dict)
     """Where the first relative ids were last described: see `note_record`."""
+    tables: list[TableRead] = field(default_factory=list)
+    kept_tables: list[NamedTable] = field(default_factory=list)
+    passed_tables: int = 0
+    """How many of the files that were left out are tables."""
     _remarks: dict[str, tuple[str, int]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, options: Options, side: str = "source") -> Self:
         """Start the reading of one side, which is "source" or "target"."""
-        return cls(options.text, options.data, getattr(options, side), options.fetching, side)
+        return cls(
+            options.text, options.data, getattr(options, side), options.fetching, side, options.publishing.annotate
+        )
 
     @property
     def strict(self) -> bool:
@@ -138,17 +164,18 @@ class Reading:
     def portable(self) -> "Reading":
         """Return a copy for a worker, with no secret and nothing about fetching."""
         selection = replace(self.selection, user=None, password=None, token=None)
-        return replace(self, selection=selection, fetching=FetchOptions(), contexts=[], sizes=None)
+        return replace(self, selection=selection, fetching=FetchOptions(), contexts=[], sizes=None, kept_tables=[])
 
     def fresh(self) -> "Reading":
         """Return a reading that has found nothing yet, with only the options that say how a file is parsed."""
-        selection = SideOptions(graphs=self.selection.graphs, base=self.selection.base)
+        given = self.selection
+        selection = SideOptions(graphs=given.graphs, base=given.base, iri=given.iri, sheet=given.sheet)
         return Reading(self.text, selection=selection, side=self.side, contexts=self.contexts)
 
     def saved(self) -> dict[str, Any]:
         """Return what a later run must be told again, as JSON."""
         kept = ("strict", "skipped", "faults", "left_out", "empty", "prefixes", "checksums", "missing", "relative")
-        values = {name: getattr(self, name) for name in kept} | {"remarks": self._remarks}
+        values = {name: getattr(self, name) for name in kept} | {"remarks": self._remarks, "tables": self.tables}
         saved: dict[str, Any] = json.loads(json.dumps(values))
         return saved | ({"contexts": self.context_checksum} if self.needs_context else {})
 
@@ -157,6 +184,7 @@ class Reading:
         self.skip(map(Fault._make, saved["faults"]), saved["skipped"])
         self.left_out += saved["left_out"]
         self.empty += saved.get("empty", [])
+        self.tables += map(TableRead._make, saved.get("tables", []))
         self.needs_context |= "contexts" in saved
         self.missing += saved["missing"]
         self.prefixes |= saved["prefixes"]
@@ -170,6 +198,7 @@ class Reading:
         """Take in what a worker found in one file of this source."""
         self.restore(other.saved())
         self.graphs |= other.graphs
+        self.passed_tables += other.passed_tables
         for (iri, within), place in other.records.items():
             self.note_record(iri, place, within)
 

@@ -12,18 +12,20 @@ import pyoxigraph as ox
 
 from linkforge.core.errors import InputError, UsageError
 from linkforge.core.work import Work
-from linkforge.read import context_files, graphs, sizes
+from linkforge.read import context_files, files, graphs, sizes
 from linkforge.read.interning.batches import Batch
 from linkforge.read.named import Name, NamedSource
 from linkforge.read.reading import Reading
 from linkforge.read.store import copies, record, stores
+from linkforge.read.syntax.tables import conversion, frames
+from linkforge.read.syntax.tables.frames import Frame
 from linkforge.read.transport import locations
 from linkforge.read.transport.locations import Location
 
 if TYPE_CHECKING:
     import rdflib
 
-Source: TypeAlias = "Name | Sequence[Name] | ox.Store | rdflib.Graph"
+Source: TypeAlias = "Name | Sequence[Name] | ox.Store | rdflib.Graph | Frame"
 
 
 class Reader(NamedTuple):
@@ -59,9 +61,12 @@ def reader_for(source: Source, reading: Reading) -> Reader:
     # Whoever holds a Graph has imported rdflib, and nobody else should wait for it.
     if "rdflib" in sys.modules and isinstance(source, sys.modules["rdflib"].Graph):
         return _of_tables("rdflib graph", None, reading, lambda _: graphs.read_rdflib(source, reading))
+    if frames.is_frame(source):
+        name, base = f"{reading.side} frame", reading.selection.base or f"urn:linkforge:{reading.side}"
+        return _of_tables(name, None, reading, lambda _: conversion.triples(frames.read(source, name), base, reading))
     names: list[Any] = list(source) if isinstance(source, list | tuple) else [source]
     if not names or not all(isinstance(name, str | os.PathLike) for name in names):
-        kinds = "a path or URL, a list of them, a pyoxigraph.Store or an rdflib.Graph"
+        kinds = "a path or URL, a list of them, a data frame, a pyoxigraph.Store or an rdflib.Graph"
         raise UsageError(f"A source is {kinds}, not {source!r:.60}.")
     if path := next(filter(stores.is_store, map(locations.local_path, filter(locations.is_local, names))), None):
         if len(names) > 1:
@@ -89,10 +94,11 @@ def _of_names(names: Sequence[Name], reading: Reading) -> Reader:
     except InputError:  # A file that is gone is no fault if the store has it.
         if not folder or reading.fetching.refresh or all(copy.source != source.iris for copy in record.read(folder)):
             raise
-    if not folder or is_piped or reading.selection.lookup:
-        files = [place for place in source.places if place.state()]
+    needs_cells = reading.keeps_tables and files.has_table(source.places)
+    if not folder or is_piped or reading.selection.lookup or needs_cells:
+        places = [place for place in source.places if place.state()]
         return Reader(
-            source.name, iri, reading, partial(source.batches, reading), source, is_piped=is_piped, files=files
+            source.name, iri, reading, partial(source.batches, reading), source, is_piped=is_piped, files=places
         )
     reader = _of_tables(source.name, iri, reading, lambda work: copies.read(source, folder, reading, work.here()))
     return reader._replace(named=source)

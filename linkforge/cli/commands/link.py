@@ -14,11 +14,11 @@ from linkforge.cli.terminal import emit, emit_json, progress_bar, say, warn
 from linkforge.core import output
 from linkforge.links import rdf, schema_file
 from linkforge.links.header import Header
-from linkforge.options.rules import EVERY_GROUP
+from linkforge.options.rules import LINKING
 
 
 def run(given: dict[str, Any]) -> None:
-    started, request = time.perf_counter(), Request(given, EVERY_GROUP)
+    started, request = time.perf_counter(), Request(given, LINKING)
     source, target = request.side("source"), request.side("target")
     outputs, schemas, configs = map(request.paths, ("output", "write_schema", "write_config"))
     check_schema_names(schemas)

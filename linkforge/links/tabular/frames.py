@@ -1,6 +1,5 @@
 """This module reads links in a data frame, whose column names are read as a file's header is."""
 
-import sys
 from typing import Any
 
 import polars as pl
@@ -8,12 +7,6 @@ import polars as pl
 from linkforge.links.reading import LinkReading
 from linkforge.links.tabular import statements
 from linkforge.links.tabular.rows import Row
-
-
-def is_frame(links: object) -> bool:
-    # Whoever holds a pandas frame has imported pandas, and nobody else needs it.
-    is_pandas = "pandas" in sys.modules and isinstance(links, sys.modules["pandas"].DataFrame)
-    return is_pandas or isinstance(links, pl.DataFrame | pl.LazyFrame)
 
 
 def read(frame: Any, name: str, reading: LinkReading) -> pl.DataFrame:

@@ -115,7 +115,8 @@ def _settings(source: NamedSource, reading: Reading, *, is_endpoint: bool, whole
     fingerprints = list(map(addresses.fingerprint, source.urls))
     settings: dict[str, Any] = {"graphs": sorted(reading.wanted_graphs), "fingerprints": fingerprints}
     if not is_endpoint:
-        return settings | {"encoding": options.encoding} | ({"base": wanted.base} if wanted.base else {})
+        given = {"base": wanted.base, "iri": wanted.iri, "sheet": wanted.sheet}
+        return settings | {"encoding": options.encoding} | {name: value for name, value in given.items() if value}
     if whole or not wanted.selects_entities:
         return settings
     classes = sorted({curies.expand(text, prefixes) for text in wanted.classes})

@@ -48,7 +48,7 @@ _OTHER_FORMATS = {
     rb"\$HDT": "is HDT. Convert it with hdt2rdf",
     rb"7z\xbc\xaf|Rar!": "is an archive that cannot be opened. Unpack it first",
     rb"\s*(?:Prefix|Ontology)\s*[(:]": "is in one of OWL's own syntaxes, not RDF. Save it as RDF/XML or Turtle",
-    rb"[^\n]{0,64}?\0": "is not text. Give an RDF file, packed or not",
+    rb"[^\n]{0,64}?\0": "is not text. Give an RDF file or a table, packed or not",
 }
 
 
@@ -65,7 +65,12 @@ def is_blank(head: bytes) -> bool:
 
 def holds_rdf(head: bytes) -> bool:
     """Tell whether the start of a document, in any encoding, looks like RDF."""
-    return looks_like_rdf(_decoded(head) or b"")
+    return looks_like_rdf(text_of(head))
+
+
+def text_of(head: bytes) -> bytes:
+    """Return the first bytes of a document as UTF-8, or nothing if they cannot be decoded."""
+    return _decoded(head) or b""
 
 
 def looks_like_rdf(head: bytes) -> bool:
@@ -83,10 +88,17 @@ def looks_like_rdf(head: bytes) -> bool:
 def check_is_text(head: bytes, name: str) -> None:
     """Refuse an HTML page, and formats that are known not to be RDF text, with advice for each."""
     if _HTML.match(head):
-        raise InputError(f"{name}: is an HTML page, not RDF. Check the address that it was saved from.")
+        raise InputError(f"{name}: is an HTML page, not RDF or a table. Check the address that it was saved from.")
     for start, message in _OTHER_FORMATS.items():
         if re.match(start, head) and not re.match(rb"(?i)\s*(?:[<_#@:{[(]|(?:prefix|base)\s)", head):
             raise InputError(f"{name}: {message}.")
+
+
+def check_is_table(head: bytes, name: str) -> None:
+    """Refuse what only has a table's name."""
+    check_is_text(head, name)
+    if is_xml(head) or _JSON.match(head) or re.match(rb"(?i)\s*<table[\s>]", head):
+        raise InputError(f"{name}: is markup or JSON, and no delimited text. Save its table as CSV or .xlsx.")
 
 
 def detect(head: bytes, document: Document, *, strict: bool, has_context: bool = False) -> Syntax:

@@ -61,7 +61,7 @@ def _opened(document: Document, meter: Meter, depth: int) -> Iterator[Document]:
     start = meter.credited
     head, document = document.peek(tarfile.BLOCKSIZE)  # No packing needs more to be known.
     opener = next((opener for magic, opener in _OPENERS if re.match(magic, head, re.DOTALL)), None)
-    if opener is None:
+    if opener is None or document.is_office:
         yield document
     elif depth == limits.WRAPPINGS:
         raise InputError(f"{document.name}: is packed more than the limit of {depth} times over. Unpack it first.")
@@ -113,7 +113,7 @@ def _every_stream(start: Callable[[], Any], blocks: Iterator[bytes]) -> Iterator
 
 
 def _unzip(document: Document, meter: Meter, start: float) -> Iterator[Document]:
-    """Yield the members of a zip archive, in the order of their names."""
+    """Yield the members of a zip archive, in the order of their names. An office document stays whole."""
     with document.path.open("rb") if document.path else streams.spooled(document.blocks, document.name) as file:
         deque(document.blocks, maxlen=0)
         with _explained(document.name):
@@ -121,7 +121,9 @@ def _unzip(document: Document, meter: Meter, start: float) -> Iterator[Document]
                 raise EOFError
             archive = zipfile.ZipFile(file)  # It holds nothing but the file, which is closed above.
         if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
-            raise InputError(f"{document.name}: is an office document. Save the sheet as CSV.")
+            file.seek(0)
+            yield document._replace(blocks=streams.blocks_of(file), is_office=True)
+            return
         # The members share what the archive took of the file. Those that overlap claim more than there is.
         share = (meter.credited - start) / max(1, sum(entry.compress_size for entry in archive.infolist()))
         for entry in sorted(archive.infolist(), key=lambda entry: entry.filename):

@@ -13,7 +13,8 @@ from linkforge.read.transport.streams import Document
 def read(location: Location, reading: Reading) -> tuple[Document, str | None]:
     """Fetch, unpack and decode the one document of a file. The result is that of `decoding.decoded`."""
     documents = packing.unpacked(location.document(reading), Meter(reading.text))
-    document = next(documents)
+    if (document := next(documents)).is_office:
+        raise InputError(f"{document.name}: is an office document. Save the sheet as CSV.")
 
     def blocks() -> Iterator[bytes]:
         yield from document.blocks

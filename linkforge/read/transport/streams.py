@@ -35,6 +35,8 @@ class Document(NamedTuple):
     """What sets its blank nodes apart from those of the source's other documents."""
     packed_bytes: Callable[[], int] | None = None
     """How much of its source's packed files has been read, if it came out of one."""
+    is_office: bool = False
+    """It is a zip archive that is one document, as a workbook is."""
 
     @property
     def suffix(self) -> str:
