@@ -2,7 +2,7 @@
 
 from linkforge.api.explaining import explain
 from linkforge.api.files import diff, evaluate, read_links, write_schema
-from linkforge.api.linking import compare, link
+from linkforge.api.linking import compare, dedupe, link
 from linkforge.api.loading import Loaded, load
 from linkforge.api.profiling import profile
 from linkforge.api.results.comparison import Comparison
@@ -27,6 +27,7 @@ __all__ = [
     "Schema",
     "Scores",
     "compare",
+    "dedupe",
     "diff",
     "evaluate",
     "explain",

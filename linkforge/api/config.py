@@ -77,7 +77,8 @@ def write(settings: Mapping[str, Any], path: Path) -> list[bytes]:
         for name in (*_COMMAND_RULES, *(name for name, rule in RULES.items() if not rule.is_secret))
         if settings.get(name) not in (None, False, (), []) or type(settings.get(name)) in (int, float)
     }
-    comment = f"# Written by linkforge {__version__}. Run it with: linkforge link --config FILE\n"
+    command = "link" if settings.get("target") else "dedupe"
+    comment = f"# Written by linkforge {__version__}. Run it with: linkforge {command} --config FILE\n"
     return [(comment + tomli_w.dumps({"version": VERSION, **kept})).encode(errors="replace")]
 
 

@@ -30,6 +30,7 @@ def evaluate(links: Links, reference: Links, *, partial: bool = False, **options
     chosen = settings.options_of(options, [Group.TEXT])
     given, expected = Pairs.of(links, "links", chosen), Pairs.of(reference, "reference", chosen)
     check_verdict_column([given, expected], chosen)
+    expected = expected.undirected() if given.is_undirected else expected
     scores = (links if isinstance(links, Linkset) else _linkset_of(given)).evaluate(expected, partial=partial)
     return replace(scores, warnings=given.warnings + scores.warnings)
 

@@ -1,4 +1,4 @@
-"""`link` and `compare` take two sources through every stage, to links."""
+"""`link`, `dedupe` and `compare` take their sources through every stage, to links."""
 
 import time
 from collections.abc import Iterable, Iterator
@@ -8,21 +8,21 @@ from typing import Unpack
 import polars as pl
 
 from linkforge.api import settings
-from linkforge.api.keywords import BothSidesKeywords, LinkKeywords
+from linkforge.api.keywords import BothSidesKeywords, DedupeKeywords, LinkKeywords
 from linkforge.api.results.comparison import Comparison
 from linkforge.api.results.linkset import Linkset
 from linkforge.api.stages import content, publishing
-from linkforge.api.stages.jobs import Job, match, prepared
+from linkforge.api.stages.jobs import Job, match, prepared, prepared_alone
 from linkforge.assess.run import Doubts, HeldBack, Run
 from linkforge.core.arrays import column, pack
 from linkforge.core.errors import UsageError
 from linkforge.core.work import Progress, keep
-from linkforge.links.table import LATER_COLUMNS
+from linkforge.links.table import LATER_COLUMNS, lower_first
 from linkforge.match.task import Matches, Task
 from linkforge.options import Options
 from linkforge.options.matching import MatchOptions
 from linkforge.options.reading import TextOptions
-from linkforge.options.rules import BOTH_SIDES, LINKING
+from linkforge.options.rules import BOTH_SIDES, DEDUPLICATING, LINKING
 from linkforge.read.sources import Source
 from linkforge.schema.model import KINDS
 
@@ -32,11 +32,21 @@ def link(
 ) -> Linkset:
     """Find the entities that two datasets have in common.
 
-    Each dataset is a path or a URL, a list of them, a `pyoxigraph.Store` or an `rdflib.Graph`. The options are the
-    command line's, with underscores, and `similarity`: docs/usage.md lists them. `progress` is called with a stage's
-    name, the amount done, and the total or None.
+    Each dataset is a path or a URL, a list of them, a data frame, a `pyoxigraph.Store` or an `rdflib.Graph`. The
+    options are the command line's, with underscores, and `similarity`: docs/usage.md lists them. `progress` is called
+    with a stage's name, the amount done, and the total or None.
     """
     with prepared(source, target, settings.options_of(options, LINKING), progress) as job:
+        return _run(job)
+
+
+def dedupe(source: Source, *, progress: Progress | None = None, **options: Unpack[DedupeKeywords]) -> Linkset:
+    """Find the groups of entities that are one thing, within one dataset.
+
+    The result has each pair within a group once, and `to_polars` has its `group`. The source and the options are as
+    for `link`, and `iri` names a table's rows.
+    """
+    with prepared_alone(source, settings.options_of(options, DEDUPLICATING), progress) as job:
         return _run(job)
 
 
@@ -89,15 +99,20 @@ def _run(job: Job) -> Linkset:
         job.seeds,
         job.seed_checksums,
     )
-    return Linkset(links, run, (*job.warnings, *_local_iris(links)))
+    return Linkset(links, run, (*job.warnings, *_local_iris(links, job)))
 
 
-def _local_iris(links: pl.DataFrame) -> Iterator[str]:
-    for end in ("source", "target"):
-        if len(local := links[end].filter(links[end].str.starts_with("file:"))):
+def _local_iris(links: pl.DataFrame, job: Job) -> Iterator[str]:
+    for end, side in (("source", job.source), ("target", job.target))[: 2 - job.task.is_one_dataset]:
+        if len(local := links[end].filter(links[end].str.contains("^file:|^urn:linkforge:"))):
+            remedy = (
+                "name the rows with --{}-iri"
+                if side.reading.tables
+                else "say what relative ids stand for with --{}-base"
+            )
             yield (
                 f"{len(local):,} of {len(links):,} links have a {end} like {local.min()!s}, which means nothing on "
-                f"another machine. Before you publish them, say what relative ids stand for with --{end}-base."
+                f"another machine. Before you publish them, {remedy.format(end)}."
             )
 
 
@@ -114,7 +129,10 @@ def _finished(
         links = publishing.with_schema(task, matches, links, seeds)
     near = publishing.in_iris(task, near, text)
     last = [name for name in dict.fromkeys((*LATER_COLUMNS, *matches.last_columns)) if name in links.columns]
-    return links.select(pl.exclude(last), *last), keep(near), doubts, HeldBack.among(near)
+    links = links.select(pl.exclude(last), *last)
+    if task.is_one_dataset:
+        links, near = publishing.with_groups(lower_first(links)), lower_first(near)
+    return links, keep(near), doubts, HeldBack.among(near)
 
 
 def _checked(task: Task, links: pl.DataFrame, second: Matches, method: str) -> tuple[pl.DataFrame, Doubts]:

@@ -11,7 +11,7 @@ from linkforge.kb.classes.census import INSTANCES
 from linkforge.kb.dataset import Dataset
 from linkforge.kb.model import Facts
 from linkforge.read.interning.encoded import Encoded
-from linkforge.read.reading import Fault
+from linkforge.read.reading import Fault, TableRead
 from linkforge.schema.names import find_name_forms
 
 
@@ -57,6 +57,8 @@ class Profile:
     prefixes: Mapping[str, str] = field(repr=False)
     entity_kind: str = INSTANCES
     """What the entities are: "instances", "classes" or "all"."""
+    tables: tuple[TableRead, ...] = ()
+    """For each table that was read: its `name`, its `rows`, and how those were `named`."""
 
 
 def profile_of(dataset: Dataset, encoded: Encoded) -> Profile:
@@ -83,6 +85,7 @@ def profile_of(dataset: Dataset, encoded: Encoded) -> Profile:
         warnings=tuple(reading.warnings()),
         prefixes=reading.known_prefixes,
         entity_kind=dataset.kind,
+        tables=tuple(dataset.reading.tables),
     )
 
 

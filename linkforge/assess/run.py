@@ -60,6 +60,11 @@ class Run:
     seeds: pl.DataFrame
     seed_checksums: Mapping[str, str]
 
+    @property
+    def sides(self) -> dict[str, Dataset]:
+        """Return the datasets by their roles. A search for duplicates has only a source."""
+        return {"source": self.source} | ({} if self.source is self.target else {"target": self.target})
+
     def estimated_precision(self, links: pl.DataFrame) -> float | None:
         """Return the mean confidence, if the method is calibrated.
 

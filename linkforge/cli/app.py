@@ -9,7 +9,7 @@ import typer
 from linkforge.cli.flags import GroupedCommand, TwoSidedCommand, with_option_flags
 from linkforge.cli.terminal import emit, reporting_errors
 from linkforge.options import RULES
-from linkforge.options.rules import BOTH_SIDES, LINKING, MATCHING, METHOD_ONLY, ONE_SIDE, Group, checked
+from linkforge.options.rules import BOTH_SIDES, DEDUPLICATING, LINKING, MATCHING, METHOD_ONLY, ONE_SIDE, Group, checked
 from linkforge.version import __version__
 
 app = typer.Typer(
@@ -29,12 +29,16 @@ def _argument(name: str, about: str) -> Any:
     return typer.Argument(metavar=name, help=about, show_default=False)
 
 
-_KINDS = "A file, a folder, a quoted glob, the URL of a dump or a SPARQL endpoint, a store, or - for standard input."
+_KINDS = "An RDF file or a table, a folder, a quoted glob, the URL of a dump or an endpoint, a store, or - for a pipe."
 
 Source = Annotated[str | None, _argument("SOURCE", _KINDS)]
 Target = Annotated[str | None, _argument("TARGET", "The dataset to link it to.")]
 MoreSource = Annotated[list[str] | None, _file("--add-source", about="One more file of the source. Repeat it.")]
 MoreTarget = Annotated[list[str] | None, _file("--add-target", about="One more file of the target. Repeat it.")]
+_FORMATS = ".rdf (Alignment), .nt, .ttl, .tsv, .csv, .xlsx, .sssom.tsv, .void.ttl or .html"
+Output = Annotated[list[str] | None, _file("--output", "-o", about=f"Where to write: {_FORMATS}.")]
+WriteSchema = Annotated[str | None, _file("--write-schema", about="Save the schema that the run found.")]
+WriteConfig = Annotated[str | None, _file("--write-config", about="Save this run's settings as TOML.")]
 Reference = Annotated[str | None, _file("--reference", about="The true links, to score against.")]
 Json = Annotated[bool, typer.Option("--json", metavar="", help="Print one JSON object on standard output.")]
 Quiet = Annotated[
@@ -77,19 +81,12 @@ def _linkforge(
 def link(
     source: Source = None,
     target: Target = None,
-    output: Annotated[
-        list[str] | None,
-        _file(
-            "--output",
-            "-o",
-            about="Where to write: .rdf (Alignment), .nt, .ttl, .tsv, .csv, .xlsx, .sssom.tsv, .void.ttl or .html.",
-        ),
-    ] = None,
+    output: Output = None,
     add_source: MoreSource = None,
     add_target: MoreTarget = None,
     reference: Reference = None,
-    write_schema: Annotated[str | None, _file("--write-schema", about="Save the schema that the run found.")] = None,
-    write_config: Annotated[str | None, _file("--write-config", about="Save this run's settings as TOML.")] = None,
+    write_schema: WriteSchema = None,
+    write_config: WriteConfig = None,
     partial: Partial = False,
     json: Json = False,
     quiet: Quiet = False,
@@ -100,6 +97,24 @@ def link(
     Credentials come from LINKFORGE_SOURCE_TOKEN, or LINKFORGE_SOURCE_USER and _PASSWORD, and the same for TARGET.
     """
     _run("link", locals())
+
+
+@app.command(cls=GroupedCommand)
+@with_option_flags(DEDUPLICATING)
+def dedupe(
+    source: Annotated[list[str] | None, _argument("SOURCE...", _KINDS)] = None,
+    output: Output = None,
+    add_source: MoreSource = None,
+    reference: Reference = None,
+    write_schema: WriteSchema = None,
+    write_config: WriteConfig = None,
+    partial: Partial = False,
+    json: Json = False,
+    quiet: Quiet = False,
+    **flags: Any,
+) -> None:
+    """Find the duplicates within one dataset. Each pair within a group is written once."""
+    _run("dedupe", locals())
 
 
 @app.command(cls=GroupedCommand)

@@ -43,6 +43,10 @@ class GroupedCommand(typer.core.TyperCommand):
     """
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        if "--embeddings" in args:  # Its value is optional, which typer has no way to declare.
+            at = args.index("--embeddings") + 1
+            if at == len(args) or args[at].startswith("-") or Path(args[at]).is_file():
+                args = [*args[:at], DEFAULT_MODEL, *args[at:]]
         _, _, order = self.make_parser(ctx).parse_args(list(args))
         surplus = super().parse_args(ctx, args)
         ctx.meta["warnings"] = [*_repeated_flags(order), *_repeated_prefixes(ctx.params.get("prefix") or ())]
@@ -65,17 +69,11 @@ class GroupedCommand(typer.core.TyperCommand):
 
 
 class TwoSidedCommand(GroupedCommand):
-    """This command gives `--embeddings` its optional value, which typer has no way to declare, and explains a third
-    side.
-    """
+    """This command explains a third side."""
 
     allow_extra_args = True
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        if "--embeddings" in args:
-            at = args.index("--embeddings") + 1
-            if at == len(args) or args[at].startswith("-") or Path(args[at]).is_file():
-                args = [*args[:at], DEFAULT_MODEL, *args[at:]]
         if surplus := super().parse_args(ctx, args):
             ctx.fail(f"{surplus[0]} would be a third side. Put a glob in quotes, or use --add-source and --add-target.")
         return []

@@ -8,7 +8,8 @@ from typing import Any
 from linkforge.api.results.linkset import Linkset, run_of
 from linkforge.assess.scores import Scores
 from linkforge.kb.dataset import Dataset
-from linkforge.read.reading import LookupCounts
+from linkforge.links.table import GROUP
+from linkforge.read.reading import LookupCounts, TableRead
 from linkforge.schema.model import Schema
 
 KIND_REMARKS = {"instances": "", "classes": " (classes)", "all": " (instances and classes)"}
@@ -27,11 +28,17 @@ _ORIGINS = {
 
 def run_lines(links: Linkset, scores: Scores | None, seconds: float) -> Iterator[str]:
     run, origins = run_of(links), _origins(links)
-    for label, side in (("Source", run.source), ("Target", run.target)):
-        yield labelled(label, f"{side.name}: {', '.join(_sizes(side))}")
+    for role, side in run.sides.items():
+        yield labelled(role.capitalize(), f"{side.name}: {', '.join(_sizes(side))}")
+        yield from table_lines(side.reading.tables)
         if counts := side.reading.lookup:
             yield labelled("Look-up", _lookup_line(counts))
-    yield from schema_lines(run.schema)
+    if "target" in run.sides:
+        yield from schema_lines(run.schema)
+    else:
+        yield labelled("Names", _name_forms(run.schema.source_names))
+        groups, entities = _grouped(links)
+        yield labelled("Groups", f"{groups:,}, of {count(entities, 'entity')}")
     ways = ", ".join(f"{origins[origin]:,} {way}" for origin, way in _ORIGINS.items() if origin in origins)
     yield labelled(
         "Linked",
@@ -44,6 +51,11 @@ def run_lines(links: Linkset, scores: Scores | None, seconds: float) -> Iterator
     if scores:
         yield labelled("Scores", scores_line(scores))
     yield from (labelled("Note", note) for note in notes(links, scores))
+
+
+def table_lines(tables: Sequence[TableRead]) -> Iterator[str]:
+    for named in dict.fromkeys(one.named for one in tables):
+        yield labelled("Rows", f"{sum(one.rows for one in tables if one.named == named):,}, named {named}")
 
 
 def schema_lines(schema: Schema) -> Iterator[str]:
@@ -67,15 +79,15 @@ def scores_line(scores: Scores) -> str:
 
 def run_object(links: Linkset, outputs: Sequence[Path], scores: Scores | None, seconds: float) -> dict[str, Any]:
     run = run_of(links)
-    sides = {"source": run.source, "target": run.target}
     return {
         "links": len(links),
+        **({} if "target" in run.sides else dict(zip(("groups", "grouped"), _grouped(links), strict=True))),
         **({} if links.estimated_precision is None else {"estimated_precision": links.estimated_precision}),
         **({"doubted": run.doubts.links} if run.doubts else {}),
         **({"held_back": run.held_back} if run.is_calibrated else {}),
         "method": run.options.matching.method,
         "origins": _origins(links),
-        **{key: _side_object(side) for key, side in sides.items()},
+        **{key: _side_object(side) for key, side in run.sides.items()},
         **(scores_object(scores) if scores else {}),
         "outputs": [str(path) for path in outputs],
         "notes": notes(links, scores),
@@ -116,7 +128,15 @@ def _side_object(side: Dataset) -> dict[str, Any]:
     sizes = {"triples": side.triples, "skipped": side.reading.skipped, "entities": side.entities}
     counts = side.reading.lookup
     lookup = {"lookup": counts._asdict() | {"not_found": counts.not_found}} if counts else {}
-    return {"name": side.name, **sizes, "entity_kind": side.kind, **lookup}
+    tables = {"tables": [one._asdict() for one in side.reading.tables]} if side.reading.tables else {}
+    return {"name": side.name, **sizes, "entity_kind": side.kind, **lookup, **tables}
+
+
+def _grouped(links: Linkset) -> tuple[int, int]:
+    """Return how many groups of duplicates there are, and how many entities they hold."""
+    pairs = links.to_polars()
+    groups = pairs[GROUP].n_unique()
+    return groups, groups + pairs["target"].n_unique()
 
 
 def _origins(links: Linkset) -> dict[str, int]:

@@ -85,6 +85,18 @@ def unpack(pairs: Ints) -> tuple[Ints, Ints]:
     return np.right_shift(pairs, 32, out=np.empty(pairs.shape, np.int32), casting="unsafe"), pairs.astype(np.int32)
 
 
+def unordered(pairs: Ints) -> Ints:
+    """Return the packed pairs of two different ids, each with its lower id first."""
+    left, right = unpack(pairs)
+    left, right = left[left != right], right[left != right]
+    return pack(np.minimum(left, right), np.maximum(left, right))
+
+
+def both_ways(pairs: Ints) -> Ints:
+    """Return the packed pairs, and after them the same turned round."""
+    return np.concatenate([pairs, pack(*unpack(pairs)[::-1])])
+
+
 def counts(ids: Ints, size: int) -> Ints:
     """Count how often each of `size` ids comes. `np.bincount` would first copy them all as 64-bit integers."""
     return added(np.zeros(size, np.int64), ids, 1)

@@ -65,6 +65,8 @@ class Pairs:
     checksums: Mapping[str, str] = field(default_factory=dict)
     has_named_verdict: bool = False
     """It is a table with a column that `--verdict-column` names."""
+    is_undirected: bool = False
+    """The pairs are within one dataset, so it does not matter which end comes first."""
 
     @classmethod
     def of(cls, links: "Links | Pairs", role: str, options: Options, *, any_predicate: bool = False) -> Self:
@@ -79,7 +81,9 @@ class Pairs:
         if not (len(statements) or any(reading.warnings()) or (role != "seeds" and name == role)):
             reading.remark(name, "is empty: it accepts no pair and rejects none. Check that it is the right one")
         prefixes, warnings = reading.prefixes | options.text.prefixes, tuple(reading.warnings())
-        return cls(name, statements, prefixes, warnings, reading.checksums, reading.has_named_verdict)
+        return cls(
+            name, statements, prefixes, warnings, reading.checksums, reading.has_named_verdict, reading.has_groups
+        )
 
     def required(self) -> Self:
         if not len(self.accepted().statements):
@@ -92,6 +96,9 @@ class Pairs:
         """Return the links alone."""
         return replace(self, statements=self.statements.filter("accepted", ~table.has_no_partner()))
 
+    def undirected(self) -> Self:
+        return replace(self, is_undirected=True)
+
     def in_full(self, sides: Sequence[Dataset] = ()) -> pl.DataFrame:
         """Return the pairs with their CURIEs expanded.
 
@@ -100,6 +107,7 @@ class Pairs:
         own = [curies.WELL_KNOWN | side.reading.prefixes for side in sides] or [curies.WELL_KNOWN] * 2
         prefixes = [{**other, **mine, **self.prefixes} for mine, other in zip(own, own[::-1], strict=True)]
         full = table.expanded(self.statements, prefixes, [side.kb.iris for side in sides])
+        full = table.each_once(table.lower_first(full)) if self.is_undirected else full
         terms = pl.concat([full["source"], full["target"]])
         if len(unknown := terms.filter(~terms.str.contains(f"^{iris.SCHEME}"))):
             raise InputError(f"{self.name}: {unknown[0]} is not an IRI.{prefix_advice(unknown[0])}")

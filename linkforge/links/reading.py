@@ -14,6 +14,8 @@ class LinkReading(Reading):
     """The predicate that makes a link besides the usual ones. With None, any does."""
     has_named_verdict: bool = False
     """A column was found that `--verdict-column` names."""
+    has_groups: bool = False
+    """It is a table of duplicates, as `dedupe` writes one."""
 
     def pass_over(self, places: Sequence[str], total: int, what: str) -> None:
         """Warn, at the first of their places, of how many rows or cells gave no pair."""

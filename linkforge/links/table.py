@@ -28,6 +28,8 @@ TEXTS = ("contradicted_by", *LABELS)
 """The columns that hold text from the data."""
 LATER_COLUMNS = ("rare_name", "unshared_words", "codes", "overlap", "contradiction", *TEXTS)
 """These end a TSV, in this order, since programs know columns by position. Only newer signals follow them."""
+GROUP = "group"
+"""The column that numbers the groups of duplicates within one dataset."""
 BLOCK_ROWS = 50_000
 
 RELATIONS = {
@@ -93,6 +95,21 @@ def expanded(
         pairs = pairs.with_columns(
             full if real is None else pairs[end].zip_with(pairs[end].is_in(real.implode()), full)
         )
+    return each_once(pairs)
+
+
+def lower_first(pairs: pl.DataFrame) -> pl.DataFrame:
+    """Return pairs within one dataset, each with the IRI that sorts first as its source. NO_PARTNER stays last."""
+    is_turned = ((pl.col("source") > pl.col("target")) | (pl.col("source") == NO_PARTNER)) & (
+        pl.col("target") != NO_PARTNER
+    )
+    ends = [ends for ends in (("source", "target"), LABELS) if ends[0] in pairs.columns]
+    return pairs.with_columns(
+        pl.when(is_turned).then(other).otherwise(one).alias(one) for two in ends for one, other in (two, two[::-1])
+    )
+
+
+def each_once(pairs: pl.DataFrame) -> pl.DataFrame:
     once = pairs.group_by("source", "target", "accepted").agg(pl.col("confidence", "predicate").max())
     return once.select(STATED.names()).sort("source", "target", "accepted")
 

@@ -1,5 +1,6 @@
 """Seeds are the pairs that are settled before any method starts."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from typing import NamedTuple, Self
 
@@ -118,12 +119,14 @@ def extract_stated(
     return source, target, Verdicts(accepted, rejected)
 
 
+def in_relationships(kb: KnowledgeBase, iris: Collection[str]) -> Bools:
+    """Mark the facts, in both directions, of the relationships with those IRIs."""
+    return np.repeat([iri in iris for iri in kb.relationship_iris], 2).astype(np.bool_)[kb.relationships.predicates]
+
+
 def _extract(kb: KnowledgeBase, other: KnowledgeBase, apart: Ints) -> tuple[KnowledgeBase, tuple[Ints, Ints]]:
     facts = kb.relationships
-    same, different = (
-        np.repeat([iri in iris for iri in kb.relationship_iris], 2).astype(np.bool_)[facts.predicates]
-        for iris in (IDENTITY_PREDICATES, [DIFFERENT_FROM])
-    )
+    same, different = (in_relationships(kb, iris) for iris in (IDENTITY_PREDICATES, [DIFFERENT_FROM]))
     if not (same.any() or different.any()):
         return kb, (_NO_PAIRS, _NO_PAIRS)
     there = other.find(kb.iris)

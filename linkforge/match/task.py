@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from importlib import import_module
-from typing import NamedTuple, Protocol, cast
+from typing import NamedTuple, Protocol, TypeVar, cast
 
 import numpy as np
 import polars as pl
@@ -17,6 +17,8 @@ from linkforge.schema.model import Schema
 
 Encoder = Callable[[Sequence[str]], Floats]
 """Gives a vector for each text."""
+
+_Side = TypeVar("_Side")
 
 _MODULES = {
     "auto": "linkforge.match.auto.method",
@@ -44,6 +46,8 @@ class Task:
     encoder: Encoder | None = None
     focus: tuple[int, int] | None = None
     """A source and a target entity to be explained. One may be NONE."""
+    is_one_dataset: bool = False
+    """The target is the source, whose duplicates are sought."""
 
     @property
     def sides(self) -> tuple[KnowledgeBase, KnowledgeBase]:
@@ -66,6 +70,11 @@ class Task:
     def open_among(self, pairs: Ints) -> Ints:
         """Return the pairs that neither the seeds nor the selections rule out."""
         return pairs[~within(pairs, self.seeds.rejected) & in_step(self.selected, pairs)]
+
+
+def both(sides: Sequence[_Side]) -> tuple[_Side, _Side]:
+    """Return what is the source's and what is the target's. One dataset is prepared once, and stands for both."""
+    return sides[0], sides[-1]
 
 
 def in_step(selected: tuple[Bools, Bools], pairs: Ints) -> Bools:
@@ -118,8 +127,9 @@ class Method(Protocol):
     def match(self, task: Task) -> Matches: ...
 
 
-def method_named(name: str) -> Method:
-    return cast(Method, import_module(_MODULES[name]))
+def method_for(task: Task) -> Method:
+    name = "linkforge.match.auto.dedupe.method" if task.is_one_dataset else _MODULES[task.options.method]
+    return cast(Method, import_module(name))
 
 
 def match_table(pairs: Ints, confidence: Floats | float, origin: str, **evidence: Ints | Floats) -> pl.DataFrame:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from linkforge.core.errors import UsageError
-from linkforge.options.matching import MatchOptions, SeedOptions
+from linkforge.options.matching import BY_GROUP, MatchOptions, SeedOptions
 from linkforge.options.reading import DataOptions, FetchOptions, SideOptions, TextOptions
 from linkforge.options.rules import CLUSTERED, Group, Rule, Taken, checked
 from linkforge.options.running import PublishOptions, WorkOptions
@@ -69,6 +69,8 @@ def _check_together(options: Options, given: Mapping[str, Any]) -> None:
         # Every method is one-to-one, so asking for that is no mistake.
         if method not in RULES[name].methods and (name, value) != ("cardinality", "1:1"):
             raise UsageError(f"Method {method} has no {name}. Leave it out, or use {' or '.join(RULES[name].methods)}.")
+    if method != "auto" and options.matching.cardinality == BY_GROUP:
+        raise UsageError(f"Method {method} cannot find duplicates. Give another cardinality, or use method auto.")
     if second == method:
         raise UsageError(f"{method} cannot check itself. Choose another method to check with.")
     if "refresh" in given and "store" not in given:

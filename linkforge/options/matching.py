@@ -11,6 +11,9 @@ DEFAULT_MODEL = "sentence-transformers/paraphrase-multilingual-MiniLM-L12-v2"
 THRESHOLD = 0.55
 """The default method's threshold is a little over a half, so that a toss between look-alikes is never published."""
 
+BY_GROUP = "auto"
+"""The cardinality that allows as many links as there are duplicates."""
+
 _SIGMAS = ("sigma", "sigma-linear")
 _SHARE = (0, 1)
 
@@ -37,7 +40,10 @@ class MatchOptions:
         ("auto", *_SIGMAS, "paris", "fbem", "ahab"),
     )
     cardinality: str = option(
-        "1:1", "1:n lets one source have many targets.", methods=("auto", "fbem"), choices=("1:1", "1:n", "n:1", "n:m")
+        "1:1",
+        "1:n lets one source have many targets. auto finds each side's duplicates, and links group to group.",
+        methods=("auto", "fbem"),
+        choices=("1:1", "1:n", "n:1", "n:m", BY_GROUP),
     )
     embeddings: Any = option(
         None,

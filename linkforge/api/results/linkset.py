@@ -33,7 +33,7 @@ class Link(NamedTuple):
 
 
 class Linkset:
-    """A linkset holds links, sorted by source and target. `link` and `read_links` make one."""
+    """A linkset holds links, sorted by source and target. `link`, `dedupe` and `read_links` make one."""
 
     def __init__(self, links: pl.DataFrame, run: Run | None = None, warnings: tuple[str, ...] = ()) -> None:
         self._links = links.sort("source", "target")
@@ -80,7 +80,7 @@ class Linkset:
         rows = self._between(source, target).to_dicts()
         if not rows:
             raise UsageError(f"There is no link from {source} to {target}.")
-        recorded = rows[0].keys() - {*Link._fields, "origin", "predicate", *table.TEXTS}
+        recorded = rows[0].keys() - {*Link._fields, "origin", "predicate", table.GROUP, *table.TEXTS}
         return {name: value for name, value in rows[0].items() if name in recorded and value is not None}
 
     def filter(self, min_confidence: float = 0, max_confidence: float = 1) -> "Linkset":
@@ -122,12 +122,15 @@ class Linkset:
         The links are sorted, so a test in a loop need not scan them all.
         """
         sources = self._links["source"]
+        if table.GROUP in self._links.columns:
+            source, target = sorted((str(source), str(target)))
         start, stop = (int(sources.search_sorted(str(source), side)) for side in ("left", "right"))
         rows = self._links[start:stop]
         return rows.filter(rows["target"] == str(target))
 
     def _expected(self, reference: Links | Pairs) -> tuple[pl.DataFrame, tuple[str, ...]]:
         given = Pairs.of(reference, "reference", self._run.options if self._run else Options()).required().accepted()
+        given = given.undirected() if table.GROUP in self._links.columns else given
         expected, warnings = self._against_data(given, self._run) if self._run else self._against_links(given)
         return expected, (*given.warnings, *warnings)
 

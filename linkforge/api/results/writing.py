@@ -7,6 +7,7 @@ from urllib.parse import quote
 
 import polars as pl
 
+from linkforge.api.results import annotating
 from linkforge.assess.report import content, page
 from linkforge.assess.run import Run
 from linkforge.core.errors import UsageError
@@ -26,7 +27,9 @@ def contents(
 ) -> dict[Path, Iterable[bytes]]:
     found: dict[Path, Iterable[bytes]] = {}
     for path in paths:
-        if (ending := formats.ending_of(path)) != formats.REPORT:
+        if (ending := formats.ending_of(path)) in annotating.ENDINGS and run and run.options.publishing.annotate:
+            found[path] = annotating.annotated(links, run, ending)
+        elif ending != formats.REPORT:
             found[path] = formats.WRITERS[ending](links, _header(run, path, paths))
         elif run is None or "origin" not in links.columns:
             raise UsageError(f"{path}: a report needs the data and the evidence. Write it from the result of `link`.")
@@ -39,7 +42,7 @@ def local_locations(run: Run, paths: Sequence[Path]) -> Iterator[str]:
     """Warn of the `file:` IRIs that a VoID description would publish."""
     for path in (path for path in paths if formats.ending_of(path) == ".void.ttl"):
         header = _header(run, path, ())
-        for side, location in (("source", header.source.location), ("target", header.target.location)):
+        for side, location in zip(run.sides, (header.source.location, header.target.location), strict=False):
             if location and location.startswith("file:"):
                 yield f"{path}: gives the {side} as {location}. Say where it is published with --{side}-url."
 
@@ -60,6 +63,7 @@ def _header(run: Run | None, path: Path, beside: Sequence[Path]) -> Header:
         return Header(dumps=dumps)
     options, publishing = run.options, run.options.publishing
     source, target = _provenance(run.source, publishing.source_url), _provenance(run.target, publishing.target_url)
+    target = target if "target" in run.sides else source
     predicate, settings = table.predicate_for(options.text), list(options.provenance())
     return Header(source, target, publishing, predicate, options.matching.method, settings, run.seed_checksums, dumps)
 

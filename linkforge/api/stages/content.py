@@ -53,7 +53,7 @@ def notes(source: Dataset, target: Dataset, options: Options) -> Iterator[str]:
     """Yield what was decided from the data, unless that is the usual: instances, beside a small schema or none."""
     if options.data.entities:
         return
-    for name, side, other in (("source", source, target), ("target", target, source)):
+    for name, side, other in (("source", source, target), ("target", target, source))[: 2 - (source is target)]:
         classes, instances = side.census.classes, side.census.instances
         if side.kind == CLASSES:
             rest = f", and its instances ({instances:,}) were left out" if instances else ""

@@ -29,12 +29,18 @@ from linkforge.read.store import stores
 
 
 def readers_for(source: Source, target: Source, options: Options) -> tuple[Reader, Reader]:
-    readers = reader_for(source, Reading.of(options, "source")), reader_for(target, Reading.of(options, "target"))
+    readers = reader_of(source, options), reader_of(target, options, "target")
     if all(reader.is_piped for reader in readers):
         raise UsageError("Standard input can be only one of the two sides. Name a file for the other.")
-    for pattern in filter(None, (options.source.where, options.target.where)):
-        Where.of(pattern, {})
     return readers
+
+
+def reader_of(source: Source, options: Options, side: str = "source") -> Reader:
+    """Return one side's reader. A fault in its pattern is raised now, before anything is read."""
+    reader = reader_for(source, Reading.of(options, side))
+    if pattern := reader.reading.selection.where:
+        Where.of(pattern, {})
+    return reader
 
 
 def read_both(readers: Sequence[Reader], work: Work) -> tuple[Dataset, Dataset]:
@@ -65,20 +71,16 @@ def started(reader: Reader, work: Work) -> Callable[[], Dataset]:
     return result
 
 
-def settled(
-    sides: tuple[Dataset, Dataset], readers: Sequence[Reader], options: Options, work: Work
-) -> tuple[Dataset, Dataset]:
-    """Return the two sides, each about its instances or its classes, and with all that was remarked on it."""
-    if any(side.alternative for side in sides):
+def settled(sides: Sequence[Dataset], readers: Sequence[Reader], options: Options, work: Work) -> list[Dataset]:
+    """Return the sides, each about its instances or its classes, and with all that was remarked on it."""
+    if len(sides) > 1 and any(side.alternative for side in sides):
         sides = work.call(content.settled, *sides)
     for side, reader in zip(sides, readers, strict=True):  # A worker remarks on a copy of the reading.
         for what, (place, _) in side.reading.saved()["remarks"].items():
             reader.reading.remark(place, what, count=0)
-    source, target = (
-        replace(side, reading=reader.reading, alternative=None) for side, reader in zip(sides, readers, strict=True)
-    )
-    check_ignored([source, target], options)
-    return source, target
+    found = [replace(side, reading=one.reading, alternative=None) for side, one in zip(sides, readers, strict=True)]
+    check_ignored(found, options)
+    return found
 
 
 def read(reader: Reader, work: Work) -> Interned:
@@ -95,6 +97,8 @@ def built(name: str, location: str | None, reading: Reading, encoded: Encoded, w
     """Return the dataset, and the triples that went into it."""
     if not (triples := encoded.triples) and not reading.lookup:
         raise reading.nothing_in(name)
+    if not reading.tables and (reading.selection.iri or reading.selection.sheet):
+        raise InputError(f"{name}: is no table, so --{reading.side}-iri and -sheet mean nothing. Leave them out.")
     predicates = frozenset(selection.predicates_of(encoded))
     selected = _selected(encoded, reading, name) if reading.selection.selects_entities and triples else None
     if ignored := _found(reading.data.ignore_property, reading.known_prefixes, predicates):

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
+from linkforge.api.results import annotating
 from linkforge.api.stages import content, datasets, seeding
 from linkforge.api.stages.embeddings import ModelEncoder
 from linkforge.assess.labels import Labeller
@@ -22,7 +23,7 @@ from linkforge.links.table import has_no_partner
 from linkforge.match import same_iris
 from linkforge.match.assignment import Cardinality
 from linkforge.match.seeds import Seeds, Verdicts, extract_stated, user_verdicts, without_facts
-from linkforge.match.task import Encoder, Matches, Task, match_table, method_named
+from linkforge.match.task import Encoder, Matches, Task, match_table, method_for
 from linkforge.options import Options
 from linkforge.options.matching import DEFAULT_MODEL, SeedOptions
 from linkforge.read.sources import Reader, Source
@@ -66,14 +67,39 @@ def prepared(
         else:
             sides = datasets.read_both(readers, work)
         one, other = datasets.settled(sides, readers, options, work)
-        name = "schema" if schema is options.matching.schema else os.fspath(options.matching.schema)
+        annotating.check(options, one, other)
         task = Task(one.kept, other.kept, Seeds(), schema, replace(options.matching, schema=None), work, encoder)
-        task, known, remarks = work.call(
-            _settled, task, one.portable(), other.portable(), given, replace(options.seeding, seeds=()), name
-        )
+        rules, name = replace(options.seeding, seeds=()), _schema_name(options)
+        task, known, remarks = work.call(_settled, task, one.portable(), other.portable(), given, rules, name)
         warnings = (*one.reading.warnings(), *other.reading.warnings(), *remarks)
-        checksums = {iri: checksum for pairs in given for iri, checksum in pairs.checksums.items()}
-        yield Job(replace(task, work=work, encoder=encoder), options, one, other, known, checksums, warnings)
+        yield Job(replace(task, work=work, encoder=encoder), options, one, other, known, _checksums(given), warnings)
+
+
+@contextmanager
+def prepared_alone(source: Source, options: Options, progress: Progress | None) -> Iterator[Job]:
+    """Read everything that a search for duplicates needs. The one dataset is both the source and the target."""
+    reader = datasets.reader_of(source, options)
+    given = [pairs.undirected() for pairs in seeding.read(options)]
+    if given:
+        check_verdict_column(given, options)
+    schema, encoder = _given_schema(options), _encoder(options.matching.embeddings)
+    with _work(options, [reader], progress) as work:
+        (one,) = datasets.settled([datasets.started(reader, work)()], [reader], options, work)
+        annotating.check(options, one, one)
+        matching = replace(options.matching, schema=None)
+        task = Task(one.kept, one.kept, Seeds(), schema, matching, work, encoder, is_one_dataset=True)
+        rules = replace(options.seeding, seeds=())
+        task, known, remarks = work.call(_settled_alone, task, one.portable(), given, rules, _schema_name(options))
+        warnings = (*one.reading.warnings(), *remarks)
+        yield Job(replace(task, work=work, encoder=encoder), options, one, one, known, _checksums(given), warnings)
+
+
+def _schema_name(options: Options) -> str:
+    return os.fspath(schema) if isinstance(schema := options.matching.schema, str | os.PathLike) else "schema"
+
+
+def _checksums(given: Sequence[Pairs]) -> dict[str, str]:
+    return {iri: checksum for pairs in given for iri, checksum in pairs.checksums.items()}
 
 
 def _work(options: Options, readers: Sequence[Reader], progress: Progress | None) -> AbstractContextManager[Work]:
@@ -102,6 +128,18 @@ def _settled(
     warnings += _unlike_iris(source, target, seeds.identical)
     left, right = (without_facts(kb, alone) for kb, alone in zip((left, right), seeds.alone, strict=True))
     return replace(task, source=keep(left), target=keep(right), seeds=seeds, schema=schema), known, warnings
+
+
+def _settled_alone(
+    task: Task, dataset: Dataset, given: Sequence[Pairs], rules: SeedOptions, schema_name: str
+) -> tuple[Task, pl.DataFrame, list[str]]:
+    from linkforge.match.auto.dedupe.seeding import settled
+
+    kb, (known, warnings) = dataset.kb, seeding.merged(given, dataset, dataset, Cardinality(True, True))
+    user = user_verdicts(kb, kb, known, known.filter("accepted", has_no_partner()))
+    schema = task.schema and resolve.checked(task.schema, kb, kb, schema_name)
+    kb, seeds = settled(kb, user, rules.ignore_stated_links)
+    return replace(task, source=keep(kb), target=kb, seeds=seeds, schema=schema), known, warnings
 
 
 def _same_and_apart(source: Dataset, target: Dataset, options: SeedOptions) -> tuple[Ints, Ints]:
@@ -133,7 +171,7 @@ def match(job: Job, task: Task) -> Matches:
         if not dataset.entities:
             reason = content.why_empty(side, dataset)
             return Matches(match_table(np.empty(0, np.int64), 1.0, "match"), Schema(), reason)
-    return method_named(task.options.method).match(task)
+    return method_for(task).match(task)
 
 
 def _encoder(model: Any) -> Encoder | None:

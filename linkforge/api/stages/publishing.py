@@ -44,6 +44,16 @@ def wanted(task: Task, pairs: pl.DataFrame, settled: int = 0) -> pl.DataFrame:
     )
 
 
+def with_groups(links: pl.DataFrame) -> pl.DataFrame:
+    """Return the links within one dataset, with each one's group. They are all its pairs, lower IRI first.
+
+    Groups are numbered from 1, in the order of their first IRIs.
+    """
+    firsts = links.select("source", "target").group_by("target").min()
+    first = links.join(firsts, left_on="source", right_on="target", how="left", maintain_order="left")
+    return links.with_columns(first.select(pl.coalesce("source_right", "source").rank("dense").alias(table.GROUP)))
+
+
 def with_labels(task: Task, matches: Matches, pairs: pl.DataFrame) -> pl.DataFrame:
     """Return the pairs, by id, with the name of each end."""
     sides = zip(

@@ -17,6 +17,7 @@ from linkforge.assess.run import Run, held_back
 from linkforge.core.arrays import NONE, Bools, Ints, column, marks, pack
 from linkforge.core.work import fetched
 from linkforge.links import table
+from linkforge.options.matching import BY_GROUP
 from linkforge.options.rules import METHODS
 from linkforge.schema.learn import completed
 from linkforge.schema.model import KINDS, Schema
@@ -58,6 +59,7 @@ def content(links: pl.DataFrame, run: Run, warnings: Sequence[str], reference: R
     conflicting = instances[conflicts["row"].head(_CONFLICTS)]
     shown = _shown(pairs, run, conflicting)
     signals = [name for name, kind in links.schema.items() if kind.is_float() and name not in ("confidence", *METHODS)]
+    is_within = len(run.sides) == 1
     positions = conflicting.join(shown.with_row_index(), on=_ENDS, how="left", maintain_order="left")["index"]
     return {
         "version": VERSION,
@@ -65,13 +67,15 @@ def content(links: pl.DataFrame, run: Run, warnings: Sequence[str], reference: R
         "key": _key(run),
         "method": run.options.matching.method,
         "threshold": run.options.matching.effective_threshold if run.is_calibrated else 0,
-        "cardinality": run.options.matching.cardinality,
+        "cardinality": "n:m"
+        if is_within or run.options.matching.cardinality == BY_GROUP
+        else run.options.matching.cardinality,
         "calibrated": run.is_calibrated,
         "links": len(links),
         "estimate": run.estimated_precision(links),
         "origins": dict(links["origin"].value_counts().sort("origin").iter_rows()),
         "notes": [*warnings, *run.notes],
-        "sides": [_side(sides[0], left), _side(sides[1], right)],
+        "sides": [_side(sides[0], np.append(left, right))] * 2 if is_within else list(map(_side, sides, (left, right))),
         "steps": _steps(pairs),
         "reference": reference and _reference(links, reference),
         "schema": _schema(schema, sides[0]),

@@ -7,7 +7,7 @@ from typing import Any
 from linkforge import api
 from linkforge.assess.profiles import Predicate, Profile
 from linkforge.cli.request import Request
-from linkforge.cli.summary import KIND_REMARKS, count, labelled
+from linkforge.cli.summary import KIND_REMARKS, count, labelled, table_lines
 from linkforge.cli.terminal import emit_json, emit_lines, progress_bar, warn
 from linkforge.core.curies import shortened
 from linkforge.options.rules import ONE_SIDE
@@ -23,7 +23,7 @@ def run(given: dict[str, Any]) -> None:
         found = api.profile(request.side("source"), progress=progress, config=path, **keywords)
     warn(*found.warnings)
     if request.is_json:
-        emit_json(asdict(found) | {"faults": [fault._asdict() for fault in found.faults]})
+        emit_json(asdict(found) | {key: [one._asdict() for one in getattr(found, key)] for key in ("faults", "tables")})
     else:
         emit_lines(_lines(found))
 
@@ -36,6 +36,7 @@ def _lines(profile: Profile) -> Iterator[str]:
     languages = ", ".join(f"{tag} {number:,}" for tag, number in list(profile.languages.items())[:_SHOWN])
     yield labelled("Source", profile.name)
     yield labelled("Read", f"{count(profile.triples, 'triple')}, {profile.skipped:,} skipped")
+    yield from table_lines(profile.tables)
     entities = f"{profile.entities:,}{KIND_REMARKS[profile.entity_kind]}"
     yield labelled("Entities", f"{entities}: {profile.described:,} described, {profile.blank_nodes:,} blank{selected}")
     yield labelled("Names", ", ".join(" + ".join(map(short, form)) for form in profile.names) or "none")

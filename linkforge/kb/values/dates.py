@@ -91,8 +91,9 @@ def settle_dates(values: pl.DataFrame) -> pl.DataFrame:
 
 
 def _without_trimmings(values: pl.DataFrame) -> pl.DataFrame:
-    """Read a date behind a weekday or before a time of day, and a month that is written as 09/1842."""
-    text = values["text"].str.replace(r"^\p{L}+[,.]? +(\S+ \S+ [0-9]{4})", "$1")
+    """Read a date behind a weekday, before a time of day or in brackets, and a month that is written as 09/1842."""
+    text = values["text"].str.replace(r"^[(\[]?([0-9]{4})[)\]]?[.,;]?$", "$1")
+    text = text.str.replace(r"^\p{L}+[,.]? +(\S+ \S+ [0-9]{4})", "$1")
     text = text.str.replace(r"^([0-9]{2})/([0-9]{4})$", "$2-$1")
     text = text.str.replace(r"(?i)[ ,]+[0-9]{1,2}:[0-9:.]+ ?(?:[ap]m)?$", "")
     rows = ((text != values["text"]) & (values["date"] == NO_DATE)).arg_true()

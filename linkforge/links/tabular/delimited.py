@@ -48,6 +48,7 @@ def is_table(head: bytes) -> bool:
 def read(document: Document, reading: LinkReading) -> pl.DataFrame:
     data = b"".join(document.blocks)
     if (plain := tsv.read_plain(data)) is not None:
+        reading.has_groups = data[: data.find(b"\n")].endswith(f"\t{table.GROUP}".encode())
         return plain
     text = without_asides(data.decode().replace("\r\n", "\n").replace("\r", "\n"), reading)
     delimiter = max(_DELIMITERS, key=lambda delimiter: _fit(text.lstrip()[: 1 << 20], delimiter))

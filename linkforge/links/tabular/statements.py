@@ -30,6 +30,7 @@ class _Layout(NamedTuple):
 
 def read(rows: Sequence[Row], name: str, reading: LinkReading) -> pl.DataFrame:
     header, body = _divided(rows, name, reading)
+    reading.has_groups = header is not None and {"source", "origin", table.GROUP} <= set(header.cells)
     return table.stated(_statements(header, body, name, reading) if body else ())
 
 

@@ -15,6 +15,7 @@ ORIGINS = frozenset(("seed", "stated", "iri", "name", "match", "class", "propert
 EVIDENCE = (
     *("words", "spelling", "meaning", "values", "neighbours", "facts", "kind", "codes", "overlap", "contradiction"),
     *("missingwords", "conflictingvalues", "missingneighbours", "unsharedwords", "step", "phase", "round", "rank"),
+    table.GROUP,
     *(method.replace("-", "") for method in METHODS),
 )
 """The columns of numbers that the methods write, without punctuation. All of one's cells may be 0 or 1."""

@@ -19,7 +19,7 @@ from linkforge.links.tabular.rows import Row
 from linkforge.read import limits
 from linkforge.read.transport.locations import Location
 
-_MOST_ROWS = 1_048_576
+MOST_ROWS = 1_048_576
 _TEXT_WIDTH = 45
 _CREATED = datetime(1980, 1, 1)
 """The time that a zip file has for none, so that the same links are the same bytes."""
@@ -37,16 +37,11 @@ class _Sheet(NamedTuple):
 
 
 def write(links: pl.DataFrame, _: Header) -> Iterator[bytes]:
-    from xlsxwriter import Workbook
-
-    if len(links) >= _MOST_ROWS:
-        raise OutputError(
-            f"A sheet holds {_MOST_ROWS - 1:,} links, and there are {len(links):,}. Write a .csv instead."
-        )
+    if len(links) >= MOST_ROWS:
+        raise OutputError(f"A sheet holds {MOST_ROWS - 1:,} links, and there are {len(links):,}. Write a .csv instead.")
     links = links.with_columns(table.on_one_line(links[name]) for name in table.TEXTS if name in links.columns)
     file = io.BytesIO()
-    with Workbook(file, {"in_memory": True, "nan_inf_to_errors": True}) as book:
-        book.set_properties({"created": _CREATED})
+    with new_workbook(file) as book:
         sheet = book.add_worksheet("Links")
         sheet.write_row(0, 0, links.columns, book.add_format({"bold": True}))
         sheet.freeze_panes(1, 0)
@@ -59,6 +54,14 @@ def write(links: pl.DataFrame, _: Header) -> Iterator[bytes]:
                 if cell is not None:
                     write_cell(row, column, cell)
     yield file.getvalue()
+
+
+def new_workbook(file: io.BytesIO) -> Any:
+    from xlsxwriter import Workbook
+
+    book = Workbook(file, {"in_memory": True, "nan_inf_to_errors": True})
+    book.set_properties({"created": _CREATED})
+    return book
 
 
 def is_workbook(location: Location) -> bool:
@@ -126,7 +129,7 @@ def _sheet(sheet: Any, size: int, reading: LinkReading) -> _Sheet:
     found, places = _Sheet(sheet.title, [], set(), set()), 0
     sheet.reset_dimensions()  # Some programs state a wrong size, at which reading would stop.
     for line, cells in enumerate(sheet.iter_rows(), 1):
-        if (places := places + 1 + len(cells)) > size + _MOST_ROWS:  # The empty ones between take time too.
+        if (places := places + 1 + len(cells)) > size + MOST_ROWS:  # The empty ones between take time too.
             raise ValueError("its cells lie too far apart")
         texts = {column: _text(cell.value) for column, cell in enumerate(cells) if cell.value is not None}
         row = Row(line, [texts.get(column, "") for column in range(max(texts, default=-1) + 1)])

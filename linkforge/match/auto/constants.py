@@ -336,6 +336,34 @@ NAMESAKE_ITERATIONS, LOG_ODDS_RANGE = 5, 200.0
 """The passes of the fit: higher costs time, and lower leaves it near its first guess. And the log odds that are kept
 apart: higher overflows, and lower makes strong rivals tie."""
 
+# Decide: groups within one dataset
+
+EXACT_EXAMPLES = 10
+"""The entities that are paired with themselves as examples, so that duplicates are exact copies until real ones show
+otherwise. Higher learns slowly what duplicates differ in. Lower lets a few look-alikes teach it."""
+COPY_COSINE, DUPLICATES_PER_COPY = 0.75, 3
+"""The cosine of words or of trigrams from which a pair may be a near copy, and the entities that may have a duplicate
+for each that has such a copy. A lower cosine or more entities link families of look-alikes. The reverse finds only the
+plainest duplicates of noisy data."""
+PRIOR_VALLEY, VALLEY_DEVIATION, LOWEST_VALLEY = 8.0, 2.0, 2.0
+"""The score of even odds before anything is learned, its standard deviation, and the lowest that it may be. It is above
+`PRIOR_MIDPOINT` since no rival takes from a pair. Higher misses duplicates in small data. Lower joins strangers."""
+VALLEY_WIDTH, VALLEY_DEPTH = 0.75, 2
+"""The standard deviation by which scores are smoothed, and how many times denser than a valley the hump above it must
+be. Higher ones miss the valley of noisy data. Lower ones take any dip for it."""
+TESTIMONY = 100.0
+"""How many times more a pair counts, when two groups are tested for a contradiction, for each strict comparison that
+can be made of it. Lower lets records with gaps join two that contradict each other. Higher changes little."""
+GROUP_PARTNERS = 40
+"""The members after it that each member of a group is compared with, so groups of twice as many are measured in full.
+Higher costs time in large groups. Lower may miss a contradiction there."""
+MAX_GROUPED_PAIRS = 10_000_000
+"""The most pairs that all groups may hold, each of which is a row of about 300 bytes. Higher risks the memory. Lower
+refuses data with thousands of copies of one thing."""
+GROUP_SEARCH_ROUNDS, MAX_GROUPING_ROUNDS = 3, 8
+"""The rounds in which the text proposes pairs, and the most rounds. More cost time. Fewer leave large groups in parts,
+and stop before the weights have settled."""
+
 # Spread
 
 SPREADING_STRENGTH, TRAINING_STRENGTH = 0.1, 0.4

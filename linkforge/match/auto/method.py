@@ -2,23 +2,20 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 import polars as pl
 
 from linkforge.core.arrays import Ints, column, pack
-from linkforge.core.work import partitions
 from linkforge.match.assignment import Cardinality
-from linkforge.match.auto import constants
-from linkforge.match.auto.contradictions.wording import contradictions
+from linkforge.match.auto import by_group, constants
 from linkforge.match.auto.decide import namesakes
 from linkforge.match.auto.describe.aliases import with_aliases
 from linkforge.match.auto.problem import Problem
 from linkforge.match.auto.search import Findings, search
-from linkforge.match.auto.signals import SIGNALS
-from linkforge.match.task import Matches, Task, match_table
-from linkforge.options.matching import THRESHOLD
+from linkforge.match.auto.table import Judged, matches_of, table_of
+from linkforge.match.task import Matches, Task
+from linkforge.options.matching import BY_GROUP, THRESHOLD
 from linkforge.schema.learn import learn_correspondences
 from linkforge.schema.model import Correspondence
 
@@ -26,32 +23,37 @@ _UNTESTED = (
     "Too few candidates share a date, a place or an identifier to test the names by. "
     "If few entities have a partner, namesakes may be linked with high confidence, so review a sample."
 )
-_LAST_RELEASED = "kind"
-"""The last signal whose column came before those that other options add to the TSV."""
+_SIDES = ("source", "target")
 
 
 def match(task: Task) -> Matches:
     """Find the links between the task's two datasets, with the schema that they show and notes for the user."""
+    given, groups = task, None
+    if task.options.cardinality == BY_GROUP:
+        groups = by_group.SideGroups.of(task, 0), by_group.SideGroups.of(task, 1)
+        task = replace(task.work.call(by_group.merged, task, groups), work=task.work, encoder=task.encoder)
     task.work.report("Finding names")
     names = task.work.call(with_aliases, task)
-    problem, threshold = Problem.of(task, names), task.options.effective_threshold
-    findings = search(problem)
+    problem = Problem.of(task, names)
+    findings, notes = search(problem), list(_group_notes(groups))
+    if groups and any(wanted := _wanted(findings, problem.cardinality)):
+        notes += _duplicate_notes(findings, problem.cardinality, "They were all linked.")
+        del findings
+        findings = search(problem := problem.allowing(wanted))
     tested = _tested(problem, findings) if any(problem.is_excerpt) else findings
-    findings, notes = tested or findings, [] if tested else [_UNTESTED]
-    table = _table(task, problem, findings)
+    findings = tested or findings
+    notes += [*[_UNTESTED] * (not tested), *_tie_notes(findings, problem.cardinality)]
+    if not groups:
+        advice = f"--cardinality {_wanted(findings, problem.cardinality)} links them all."
+        notes += _duplicate_notes(findings, problem.cardinality, advice)
+    table = table_of(task, problem, Judged(*findings[:4], findings.known, findings.mixture))
+    if groups:
+        table = by_group.expanded(table, given, task.seeds, groups)
 
     task.work.report("Learning the schema")
     correspondences, without_literals = task.work.call(_schema, task, findings.training)
-    return Matches(
-        table.filter(pl.col("confidence") > threshold).drop("is_held_back"),
-        replace(names, correspondences=correspondences),
-        _why_none(task, findings, without_literals),
-        (*notes, *_duplicate_notes(findings, Cardinality.of(task.options.cardinality))),
-        is_calibrated=True,
-        near_misses=table.filter(pl.col("confidence") <= threshold),
-        inspection=findings.inspection,
-        last_columns=tuple(table.columns[table.columns.index(_LAST_RELEASED) + 1 : -1]),
-    )
+    schema, why_none = replace(names, correspondences=correspondences), _why_none(task, findings, without_literals)
+    return replace(matches_of(task, table, schema, why_none, *notes), inspection=findings.inspection)
 
 
 def _tested(problem: Problem, findings: Findings) -> Findings | None:
@@ -67,27 +69,6 @@ def _tested(problem: Problem, findings: Findings) -> Findings | None:
         lowered = candidates.with_columns(pl.col("probability").clip(upper_bound=bound))
         inspection = inspection._replace(candidates=lowered, is_doubted=candidates["probability"] > bound)
     return findings._replace(probability=np.minimum(findings.probability, highest[:size]), inspection=inspection)
-
-
-def _table(task: Task, problem: Problem, findings: Findings) -> pl.DataFrame:
-    """Return the table of links and near misses.
-
-    A look-alike is held back if only a contradiction keeps it from being a link.
-    """
-    threshold, probability = task.options.effective_threshold, findings.probability
-    is_held_back = (probability <= threshold) & (probability > threshold * np.exp(findings.log_same))
-    is_held_back &= findings.log_same < np.log(THRESHOLD)
-    rows = np.flatnonzero((probability > min(threshold, constants.NEAR_MISS)) | is_held_back)
-    evidence = dict(zip(SIGNALS, findings.evidence[rows].T, strict=True), contradiction=findings.log_same[rows])
-    if task.encoder is None:
-        del evidence["meaning"]
-    # Adding 0 mends -0.0.
-    rounded = {name: np.round(added.astype(np.float64), constants.DECIMALS) + 0.0 for name, added in evidence.items()}
-    pairs = findings.pairs[rows]
-    word = partial(contradictions, problem.kbs, problem.descriptions, findings.known, findings.mixture)
-    words = pl.concat(task.work.map(word, (pairs[part] for part in partitions(len(pairs)))))
-    table = match_table(pairs, probability[rows], "match", **rounded)
-    return table.with_columns(contradicted_by=words, is_held_back=is_held_back[rows])
 
 
 def _schema(task: Task, links: Ints) -> tuple[tuple[Correspondence, ...], list[str]]:
@@ -116,18 +97,31 @@ def _why_none(task: Task, findings: Findings, without_literals: list[str]) -> st
     )
 
 
-def _duplicate_notes(findings: Findings, allowed: Cardinality) -> Iterator[str]:
-    """Yield advice on the cardinality, where entities tie or a side seems to hold duplicates."""
-    if findings.ties > len(findings.likely) > 0 and not all(allowed):
-        yield f"{findings.ties:,} entities are not linked because several look alike. --cardinality n:m links them all."
-    # Advice needs more than belief: clearly more second partners than namesakes give, and more than a handful.
+def _wanted(findings: Findings, allowed: Cardinality) -> Cardinality:
+    """Return the cardinality that the second partners call for.
+
+    That needs more than belief: clearly more of them than namesakes give, and more than a handful.
+    """
     shares, linked = findings.duplicate_shares, len(findings.likely)
     repeating = [share > constants.ADVISED_DUPLICATES and share * linked > constants.FEW_ENTITIES for share in shares]
-    wanted = Cardinality._make(map(any, zip(repeating, allowed, strict=True)))
-    sides = ("source", "target")
-    for side, other, share, is_new in zip(sides, sides[::-1], shares, np.not_equal(wanted, allowed), strict=True):
-        if is_new:
-            yield (
-                f"The {other} seems to hold duplicates: at least {share:.0%} of the {side}'s linked entities "
-                f"have a second partner there. --cardinality {wanted} links them all."
-            )
+    return Cardinality._make(map(any, zip(repeating, allowed, strict=True)))
+
+
+def _tie_notes(findings: Findings, allowed: Cardinality) -> Iterator[str]:
+    if findings.ties > len(findings.likely) > 0 and not all(allowed):
+        yield f"{findings.ties:,} entities are not linked because several look alike. --cardinality n:m links them all."
+
+
+def _duplicate_notes(findings: Findings, allowed: Cardinality, ending: str) -> Iterator[str]:
+    is_new = np.not_equal(_wanted(findings, allowed), allowed)
+    for side in np.flatnonzero(is_new):
+        yield (
+            f"The {_SIDES[1 - side]} seems to hold duplicates: at least {findings.duplicate_shares[side]:.0%} of the "
+            f"{_SIDES[side]}'s linked entities have a second partner there. {ending}"
+        )
+
+
+def _group_notes(groups: by_group.Sides | None) -> Iterator[str]:
+    for name, side in zip(_SIDES, groups or (), strict=False):
+        if len(sizes := side.sizes):
+            yield f"Groups of duplicates in the {name}: {len(sizes):,}, of {sizes.sum():,} entities. Each counts as one."

@@ -1,5 +1,6 @@
 """This module keeps the candidate pairs and their signals from round to round, so that little is computed twice."""
 
+from collections.abc import Sequence
 from functools import partial
 from itertools import product
 
@@ -17,19 +18,19 @@ from linkforge.match.auto.problem import Problem
 from linkforge.match.auto.signals import Basis
 from linkforge.match.auto.signals.batch import Knowledge, PairBatch
 from linkforge.match.candidates.nearest import nearest
+from linkforge.match.sparse import Matrix
 
 
 class Pool:
     """The pool holds the candidates, a row of signals for each, and the text model that those were measured by."""
 
-    def __init__(self, problem: Problem, hints: Ints) -> None:
-        """Start an empty pool, whose first text model is learned from the user's seeds and the `hints`."""
+    def __init__(self, problem: Problem, hints: Ints, examples: Ints) -> None:
+        """Start an empty pool, which the `hints` will enter. Its first text model is learned from the `examples`."""
         self.pairs: Ints = np.empty(0, np.int64)
         """Sorted."""
         self.signals: Floats = np.empty((0, len(signals.SIGNALS)), np.float32)
         self._problem = problem
-        given = np.concatenate([problem.seeds.given, hints])
-        self._model = self._learn(given, self.pairs, given)
+        self._model = self._learn(examples, self.pairs, examples)
         self._proposed = [hints, problem.seeds.fixed, problem.seeds.rejected, problem.static_pairs]
         self._learned_from, self._is_stale = 0, False
 
@@ -58,10 +59,16 @@ class Pool:
             self.signals[part, signals.columns(Basis.LINKS, Basis.NEIGHBOURS)] = by_links
         return known
 
+    def add(self, pairs: Ints, known: Knowledge) -> None:
+        """Take in more pairs within a round, and measure those that are new."""
+        self._proposed.append(pairs)
+        rows = np.flatnonzero(self._take_proposed())
+        self.signals[rows] = self._problem.work.over_rows(partial(_all_measured, known), self.pairs[rows])
+
     def _knowledge(self, beliefs: Beliefs) -> Knowledge:
         problem, graphs, work = self._problem, self._problem.graphs, self._problem.work
-        relations = work.call(graph.learn, graphs, beliefs.training, sampled(beliefs.training), problem.known_relations)
-        vectors = graph.vectors(graphs, relations, beliefs.links, beliefs.strength, beliefs.training, work)
+        relations = work.call(graph.learn, graphs, beliefs.things, sampled(beliefs.training), problem.known_relations)
+        vectors = graph.vectors(graphs, relations, beliefs.links, beliefs.strength, beliefs.things, work)
         return Knowledge(problem.text, self._model, vectors, KindModel.of(problem.kinds, beliefs.training))
 
     def proposals(self, vectors: graph.GraphVectors, searching: list[Bools]) -> Ints:
@@ -78,6 +85,10 @@ class Pool:
         keep = marks(len(self.pairs), *leading) | self.holds(beliefs.links)
         # A plausible pair is kept whatever its rank, since an entity may have many duplicates.
         keep |= (contest.verdicts != OPEN) | decision.alike(-constants.DECISIVE_LOG_ODDS / 2)
+        self.retain(keep)
+
+    def retain(self, keep: Bools) -> None:
+        """Drop all candidates but the marked ones."""
         self.pairs, self.signals = self.pairs[keep], np.compress(keep, self.signals, axis=0)
 
     def values_by_row(self, pairs: Ints, values: Floats, otherwise: float) -> Floats:
@@ -96,12 +107,17 @@ class Pool:
         return learn_text(problem.text, problem.bags, map(sampled, examples), problem.given_fields, problem.work)
 
     def _by_text(self, searching: list[Bools]) -> Ints:
-        problem, spaces = self._problem, (self._model.words, self._model.trigrams)
-        return nearest(spaces, searching, problem.eligible, problem.breadth.by_text, problem.work)
+        return self._nearest((self._model.words, self._model.trigrams), searching, self._problem.breadth.by_text)
 
     def _by_graph(self, vectors: graph.GraphVectors, searching: list[Bools]) -> Ints:
-        problem, spaces = self._problem, (vectors.neighbours, vectors.facts)
-        return nearest(spaces, searching, problem.eligible, problem.breadth.by_graph, problem.work)
+        return self._nearest((vectors.neighbours, vectors.facts), searching, self._problem.breadth.by_graph)
+
+    def _nearest(self, spaces: Sequence[Sequence[Matrix]], searching: list[Bools], count: int) -> Ints:
+        """Within one dataset, those that search find only each other, and each finds itself first."""
+        problem = self._problem
+        if problem.is_one_dataset:
+            return nearest(spaces, searching, [problem.eligible[0] & searching[0]] * 2, count + 1, problem.work)
+        return nearest(spaces, searching, problem.eligible, count, problem.work)
 
     def _searching(self, beliefs: Beliefs) -> list[Bools]:
         """Mark the entities that look for partners. Those of a look-up were found by the others, and do not."""
@@ -124,6 +140,10 @@ def _measured(known: Knowledge, pairs: Ints, is_outdated: Bools, shares: Floats)
     """Return the text's signals for the outdated pairs, and the other signals for all."""
     by_text = signals.measured(PairBatch(known, pairs[is_outdated]), Basis.TEXT)
     return by_text, signals.measured(PairBatch(known, pairs, shares), Basis.LINKS, Basis.NEIGHBOURS)
+
+
+def _all_measured(known: Knowledge, pairs: Ints) -> Floats:
+    return signals.measured(PairBatch(known, pairs), *signals.Basis)
 
 
 def _leading(side: Entrants, scores: Floats, count: int) -> Ints:

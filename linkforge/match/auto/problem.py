@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from linkforge.core.arrays import Bools, Ints, distinct, pack, unpack, within
+from linkforge.core.arrays import Bools, Ints, distinct, marks, pack, unordered, unpack, within
 from linkforge.core.work import Work, kept
 from linkforge.kb.model import KnowledgeBase
 from linkforge.match import sparse
@@ -18,12 +18,13 @@ from linkforge.match.auto.compare.graph import EntityGraph, Graphs, KnownRelatio
 from linkforge.match.auto.compare.kinds import Kinds
 from linkforge.match.auto.compare.meanings import Meanings
 from linkforge.match.auto.compare.text import Descriptions, Text
+from linkforge.match.auto.describe import alone
 from linkforge.match.auto.describe.description import Description
 from linkforge.match.auto.propose.acronyms import spelt_out
-from linkforge.match.auto.propose.keys import sharing_a_key_field, sharing_one_of_many_names
+from linkforge.match.auto.propose.keys import copies, sharing_a_key_field, sharing_one_of_many_names
 from linkforge.match.candidates.shared_words import sharing_words
 from linkforge.match.seeds import Seeds
-from linkforge.match.task import Encoder, Task, in_step
+from linkforge.match.task import Encoder, Task, both, in_step
 from linkforge.schema.learn import shared_terms
 from linkforge.schema.model import Schema
 from linkforge.schema.resolve import property_counterparts, relation_counterparts
@@ -84,22 +85,25 @@ class Problem(NamedTuple):
     focus: tuple[int, int] | None
     is_excerpt: tuple[bool, bool]
     """Whether each side is only what a look-up took from a huge dataset."""
+    is_one_dataset: bool
 
     @classmethod
     def of(cls, task: Task, names: Schema) -> Self:
         """Describe and index both sides of a task. `names` says which properties hold names."""
         work, many = task.work, Cardinality.of(task.options.cardinality)
         work.report("Describing entities")
-        kbs, forms = (task.source, task.target), (names.source_names, names.target_names)
-        target_side, source_side, *graphs = work.together(
-            *(kept(partial(Description.of, kbs[side], forms[side], work)) for side in (1, 0)),
+        kbs, forms = task.sides[: 2 - task.is_one_dataset], (names.source_names, names.target_names)
+        describe = partial(Description.of, work=work, is_alone=task.is_one_dataset)
+        found = work.together(
+            *(kept(partial(describe, kbs[side], forms[side])) for side in reversed(range(len(kbs)))),
             *(kept(partial(EntityGraph.of, kb)) for kb in kbs),
         )
-        sides = source_side, target_side
-        source, target = work.run(
-            partial(_Entities.of, *side) for side in zip(kbs, sides, unpack(task.seeds.mentioned), strict=True)
-        )
-        breadth = Breadth.of(len(source.eligible) + len(target.eligible), many)
+        sides, graphs = found[len(kbs) - 1 :: -1], found[len(kbs) :]
+        entities = work.together(*map(partial, [_Entities.of] * len(kbs), kbs, sides, unpack(task.seeds.mentioned)))
+        if task.is_one_dataset:
+            entities = [work.call(_Entities.well_described, entities[0], sides[0], task.seeds.given)]
+        source, target = both(entities)
+        breadth = Breadth.of(sum(len(side.eligible) for side in entities), many)
         meanings, key_pairs, name_pairs, static_pairs = work.call(
             kept(partial(_initial_pairs, sides, task.encoder, breadth, work))
         )
@@ -107,14 +111,14 @@ class Problem(NamedTuple):
         text, bags, index = Text.of(sides, meanings, work)
         known_relations, given_fields = work.call(_given, task)
         return cls(
-            kbs=kbs,
-            descriptions=sides,
+            kbs=task.sides,
+            descriptions=both(sides),
             text=text,
             bags=bags,
             static_pairs=distinct(np.concatenate([static_pairs, sharing_words(index, breadth.by_words, work)])),
-            key_pairs=task.seeds.allowed(key_pairs),
+            key_pairs=key_pairs if task.is_one_dataset else task.seeds.allowed(key_pairs),
             name_pairs=task.seeds.allowed(name_pairs),
-            graphs=graphs,
+            graphs=both(graphs),
             kinds=(source.kinds, target.kinds),
             satellites=(source.is_satellite, target.is_satellite),
             eligible=(source.eligible, target.eligible),
@@ -127,10 +131,20 @@ class Problem(NamedTuple):
             work=work,
             focus=task.focus,
             is_excerpt=(source.is_excerpt, target.is_excerpt),
+            is_one_dataset=task.is_one_dataset,
         )
 
+    def allowing(self, many: Cardinality) -> Self:
+        """Return the same problem with another cardinality."""
+        return self._replace(cardinality=many, breadth=Breadth.of(sum(map(len, self.eligible)), many))
+
     def admitted(self, pairs: Ints) -> Ints:
-        """Return the pairs that may be linked: those of eligible, selected entities, and accepted seeds."""
+        """Return the pairs that may be linked: those of eligible, selected entities, and accepted seeds.
+
+        Within one dataset a pair has no direction, so its lower id comes first.
+        """
+        if self.is_one_dataset:
+            pairs = unordered(pairs)
         if not self.selected and all(side.all() for side in self.eligible):
             return pairs
         left, right = unpack(pairs)
@@ -161,13 +175,23 @@ class _Entities(NamedTuple):
             Kinds.of(kb, description), description.is_satellite, eligible, kb.selected, kb.population is not None
         )
 
+    def well_described(self, description: Description, seeds: Ints) -> Self:
+        """Leave out those of which too little is said to show that they are duplicates, unless the user says so."""
+        eligible = (
+            self.eligible & self.kinds.is_described & ~alone.say_too_little(description.values, description.names)
+        )
+        return self._replace(eligible=eligible | marks(len(eligible), *unpack(seeds)))
+
 
 def _initial_pairs(
     sides: Descriptions, encoder: Encoder | None, breadth: Breadth, work: Work
 ) -> tuple[Meanings | None, Ints, Ints, Ints]:
     """Return the names' embeddings, if they are wanted, and a problem's key pairs, name pairs and static pairs."""
-    key_pairs, name_pairs = sharing_a_key_field(*sides), sharing_one_of_many_names(sides[0].names, sides[1].names)
-    acronyms = spelt_out(sides[0].names, sides[1].names, breadth.by_words)
+    if len(sides) == 1:
+        key_pairs, name_pairs = copies(sides[0]), np.empty(0, np.int64)
+    else:
+        key_pairs, name_pairs = sharing_a_key_field(*sides), sharing_one_of_many_names(sides[0].names, sides[1].names)
+    acronyms = spelt_out(sides[0].names, sides[-1].names, breadth.by_words)
     if encoder is None:
         return None, key_pairs, name_pairs, acronyms
     meanings = Meanings.of(sides, encoder, work)

@@ -90,10 +90,10 @@ class _Rounds:
 
     def __init__(self, problem: Problem, hints: Ints) -> None:
         self._problem = problem
-        self._pool = Pool(problem, hints)
+        self._pool = Pool(problem, hints, np.concatenate([problem.seeds.given, hints]))
         self._anchors = len(hints) + len(problem.seeds.fixed)
         self._beliefs = Beliefs.from_seeds(problem)
-        self._prior = np.array([signal.prior for signal in signals.SIGNALS.values()], np.float64)
+        self._prior = signals.priors()
         self._weights: Floats = self._prior
         self._curve = Curve()
         self._floor = self._curve.midpoint
@@ -175,13 +175,8 @@ class _Rounds:
         return Curve().midpoint - constants.MIDPOINT_FALL * log1p(anchors)
 
     def _scores(self) -> Floats:
-        """Return each candidate's weighted sum of signals.
-
-        Conflict counts from what is usual among links, so that a score means the same in noisy data as in clean.
-        """
-        conflicts = np.minimum(self._pool.signals[self._pool.holds(sampled(self._beliefs.training))], 0)
-        usual: float = weights.scores(conflicts, self._weights).sum() / (len(conflicts) + constants.PRIOR_CLEAN_LINKS)
-        return weights.scores(self._pool.signals, self._weights) - usual
+        is_link = self._pool.holds(sampled(self._beliefs.training))
+        return weights.beyond_usual(self._pool.signals, is_link, self._weights)
 
     def _contest(self, known: Knowledge) -> Contest:
         """Enter the candidates in a contest by their signals alone, with no contradictions yet."""

@@ -107,7 +107,7 @@ def test_names_and_their_losses(source, target):
             lost.update([] if agreed else [word, name.role(place)])
     usual = [(lost[role] + 1) / (seen[role] + PRIOR_LINKS) for role in range(4)]
 
-    comparer = names.NameComparer.of(as_names(source), as_names(target))
+    comparer = names.NameComparer.of([as_names(source), as_names(target)])
     losses = names.learn_losses(comparer, pack(np.arange(3), np.arange(3)))
     assert losses.seen.tolist() == [seen[word] for word in sorted(uses)]
     assert losses.lost.tolist() == [lost[word] for word in sorted(uses)]

@@ -16,6 +16,7 @@ from linkforge.match.auto.compare.costs import Costs
 from linkforge.match.auto.describe.description import Description
 from linkforge.match.auto.describe.tokens import Tokens
 from linkforge.match.sparse import Matrix
+from linkforge.match.task import both
 
 
 class _SideBags(NamedTuple):
@@ -46,16 +47,15 @@ class Bags(NamedTuple):
 
     @classmethod
     def of(cls, sides: Sequence[Description], tokens: Tokens, work: Work) -> Self:
-        left, right = (
+        """Bag the tokens. One is shared if both sides have it, or within one dataset if two entities do."""
+        bagged = [
             _SideBags.of(side.values, side.field_priors, by_literal, work)
             for side, by_literal in zip(sides, tokens.sides, strict=True)
-        )
-        on_left, on_right = (counts(side.holds.items, len(tokens.has_digit)) for side in (left, right))
-        sizes, holders = zip(
-            *map(_in_population, sides, (left, right), (on_left, on_right), [tokens.counted] * 2), strict=True
-        )
-        rarity = _rarity(sum(sizes), holders[0] + holders[1])
-        return cls((left, right), rarity, (on_left > 0) & (on_right > 0), tokens.has_digit)
+        ]
+        held = [counts(side.holds.items, len(tokens.has_digit)) for side in bagged]
+        sizes, holders = zip(*map(_in_population, sides, bagged, held, [tokens.counted] * len(sides)), strict=True)
+        is_shared = held[0] > 1 if len(sides) == 1 else (held[0] > 0) & (held[1] > 0)
+        return cls(both(bagged), _rarity(sum(sizes), np.sum(holders, axis=0)), is_shared, tokens.has_digit)
 
 
 def _in_population(
@@ -107,7 +107,18 @@ def codes(bags: Bags, is_code: Bools, number: int) -> Matrix:
     holds = bags.sides[number].holds
     is_kept = (is_code & bags.is_shared)[holds.items]
     held = Ragged.of(holds.rows[is_kept], holds.items[is_kept], len(holds.lengths))
-    return sparse.indicator(held, len(is_code), 1 / counts(held.items, len(is_code))[held.items])
+    holders = counts(held.items, len(is_code))[held.items]
+    return sparse.indicator(held, len(is_code), 1 / (holders - (bags.sides[0] is bags.sides[1])))
+
+
+def in_fields(side: _SideBags, is_field: Bools, is_token: Bools) -> Matrix:
+    """Return which of some tokens each entity has in some fields."""
+    has_one = _totals(is_token[side.tokens.items], side.tokens.starts) > 0
+    values = side.values.where(is_field[side.values.predicates] & has_one[side.values.objects])
+    tokens = side.tokens.take(values.objects)
+    is_kept = is_token[tokens.items]
+    held = Ragged.of(values.subjects[tokens.rows[is_kept]], tokens.items[is_kept], len(side.sizes))
+    return sparse.indicator(held, len(is_token))
 
 
 def _unshared_weight(bags: Bags, number: int, links: Ints) -> float:

@@ -66,8 +66,7 @@ class SoleNeighbours(NamedTuple):
     facts: Sequence[Facts]
     counterparts: Ints
     """For each source relation, the target relation that agrees best, or NONE."""
-    partners: Ints
-    """For each source entity, the target entity that it is linked to, or NONE."""
+    things: "Things"
 
 
 class GraphVectors(NamedTuple):
@@ -83,12 +82,14 @@ class GraphVectors(NamedTuple):
 
 
 Graphs = Sequence[EntityGraph]
+Things = tuple[Ints, Ints]
+"""For each entity of each side, a number that it shares with its partners, or NONE if it is not linked."""
 
 
-def learn(graphs: Graphs, links: Ints, sample: Ints, known: KnownRelations) -> RelationModel:
-    """Learn from the facts that join a link in `sample` to any of the `links`."""
+def learn(graphs: Graphs, things: Things, sample: Ints, known: KnownRelations) -> RelationModel:
+    """Learn from the facts that join a link in `sample` to any linked entity."""
     source, target = graphs
-    left, right = map(_facts_between_links, (source, target), unpack(links), unpack(sample))
+    left, right = map(_facts_between_links, (source, target), things, unpack(sample))
     counts = [np.bincount(one["predicate"], minlength=graphs[n].relation_count) for n, one in enumerate((left, right))]
     both = left.join(right, on="ends").group_by("predicate", "predicate_right").len()
     one, other = column(both, "predicate"), column(both, "predicate_right")
@@ -102,12 +103,12 @@ def learn(graphs: Graphs, links: Ints, sample: Ints, known: KnownRelations) -> R
 
 
 def vectors(
-    graphs: Graphs, model: RelationModel, links: Ints, strength: Floats, training: Ints, work: Work
+    graphs: Graphs, model: RelationModel, links: Ints, strength: Floats, things: Things, work: Work
 ) -> GraphVectors:
-    """Return the graph's vectors for `links` of some `strength`. Only the `training` links can contradict a pair."""
+    """Return the graph's vectors for `links` of some `strength`. Only the `things` can contradict a pair."""
     linked = links, strength
     steps: tuple[Callable[[], Any], ...] = (
-        partial(_sole_neighbours, graphs, model, training),
+        partial(_sole_neighbours, graphs, model, things),
         partial(_facts, graphs, model, linked),
         *(partial(_costs, graphs, side, model.confirmed[side], linked) for side in (0, 1)),
         *(partial(_neighbours, graphs, side, linked) for side in (0, 1)),
@@ -123,11 +124,9 @@ def common_neighbours(graphs: Graphs, links: Ints) -> tuple[Ints, Ints, Floats]:
     return joined.row, joined.col, source.rarity[left] * target.rarity[right]
 
 
-def _facts_between_links(graph: EntityGraph, linked: Ints, sampled: Ints) -> pl.DataFrame:
-    link_of = np.full(len(graph.rarity), NONE)
-    link_of[linked] = np.arange(len(linked))
+def _facts_between_links(graph: EntityGraph, things: Ints, sampled: Ints) -> pl.DataFrame:
     facts = graph.facts.about(sampled)
-    far = link_of[column(facts, "object")]
+    far = things[column(facts, "object")]
     return facts.select("predicate", ends=pack(column(facts, "row"), far)).filter(far != NONE)
 
 
@@ -139,18 +138,17 @@ def _confirmed(facts: pl.DataFrame, others: pl.DataFrame, counts: Ints) -> Float
     return (confirmed + constants.PRIOR_FACTS * float(overall)) / (counts + constants.PRIOR_FACTS + 1)
 
 
-def _sole_neighbours(graphs: Graphs, model: RelationModel, links: Ints) -> SoleNeighbours:
-    ends, cells = unpack(links), model.agreement.tocoo()
+def _sole_neighbours(graphs: Graphs, model: RelationModel, things: Things) -> SoleNeighbours:
+    cells = model.agreement.tocoo()
     is_best = assign((cells.row.astype(np.int32), cells.col.astype(np.int32)), cells.data)
     relations = cells.row[is_best], cells.col[is_best]
     facts = []
-    for side, own, linked in zip(graphs, relations, ends, strict=True):
-        is_paired, is_linked = marks(side.relation_count, own), marks(len(side.rarity), linked)
+    for side, own, numbers in zip(graphs, relations, things, strict=True):
+        is_paired, is_linked = marks(side.relation_count, own), numbers != NONE
         facts.append(side.sole.where(is_paired[side.sole.predicates] & is_linked[side.sole.objects]))
     counterparts = np.full(graphs[0].relation_count, NONE, np.int32)
-    partners = np.full(len(graphs[0].rarity), NONE, np.int32)
-    counterparts[relations[0]], partners[ends[0]] = relations[1], ends[1]
-    return SoleNeighbours(facts, counterparts, partners)
+    counterparts[relations[0]] = relations[1]
+    return SoleNeighbours(facts, counterparts, things)
 
 
 def _across(graphs: Graphs, side: int, linked: tuple[Ints, Floats]) -> Matrix:

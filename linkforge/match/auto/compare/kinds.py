@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from linkforge.core.arrays import Bools, Floats, Ints, counts, distinct, unpack
+from linkforge.core.arrays import NONE, Bools, Floats, Ints, counts, distinct, unpack
 from linkforge.kb.model import KnowledgeBase
 from linkforge.match.assignment import assign
 from linkforge.match.auto import constants
@@ -27,6 +27,17 @@ class Kinds(NamedTuple):
     def is_whole(self) -> Bools:
         is_whole: Bools = self.form == _WHOLE
         return is_whole
+
+    @property
+    def is_described(self) -> Bools:
+        is_described: Bools = self.form != _MENTIONED
+        return is_described
+
+    @property
+    def by_class(self) -> Ints:
+        """Return a small number for each entity, which is 0 if it has no class. The rarest classes share one."""
+        kinds = self.facets[0]
+        return np.where(kinds.values[kinds.groups] == NONE, 0, np.minimum(kinds.groups, constants.KIND_STRATA))
 
     def are_peers(self, ones: Ints, others: Ints) -> Bools:
         """Mark the entities that are of one kind, and at one level of any hierarchy."""

@@ -14,7 +14,7 @@ from linkforge.match import sparse
 from linkforge.match.assignment import leaders
 from linkforge.match.auto import constants
 from linkforge.match.auto.describe.description import Description
-from linkforge.match.task import Encoder
+from linkforge.match.task import Encoder, both
 
 
 class Meanings(NamedTuple):
@@ -25,7 +25,7 @@ class Meanings(NamedTuple):
 
     @classmethod
     def of(cls, sides: Sequence[Description], encode: Encoder, work: Work) -> Self:
-        return cls(*(_vectors(side, encode, work) for side in sides))
+        return cls(*both([_vectors(side, encode, work) for side in sides]))
 
     def similarity(self, pairs: Ints) -> Floats:
         left, right = unpack(pairs)

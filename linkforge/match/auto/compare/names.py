@@ -17,6 +17,7 @@ from linkforge.kb.values.texts import word_sets
 from linkforge.match.auto import constants
 from linkforge.match.auto.compare.words import Vocabulary, WordAlignment, align, load, new_alignment
 from linkforge.match.auto.describe.description import BRACKET
+from linkforge.match.task import both
 
 
 class _SideNames(NamedTuple):
@@ -47,26 +48,31 @@ class NameComparer(NamedTuple):
     """Of each word."""
 
     @classmethod
-    def of(cls, source: Names, target: Names, populations: Sequence[Population | None] = (None, None)) -> Self:
-        """Prepare both sides' names. Where a side was looked up, its population says how common they are."""
-        spaced = [names.folded.str.replace_all("([0-9]+)", " $1 ") for names in (source, target)]
+    def of(cls, named: Sequence[Names], populations: Sequence[Population | None] = (None, None)) -> Self:
+        """Prepare each side's names. Where a side was looked up, its population says how common they are.
+
+        Within one dataset, a name's bearers are as if half of them were on either side.
+        """
+        spaced = [names.folded.str.replace_all("([0-9]+)", " $1 ") for names in named]
         words, vocabulary = word_sets([texts.str.replace(BRACKET, "", literal=True) for texts in spaced], in_order=True)
         uses = counts(np.concatenate([side.items for side in words]), len(vocabulary))
-        size, common = len(source.folded) + len(target.folded), uses.astype(np.float64)
-        if population := populations[0] or populations[1]:
+        size, common = sum(map(len, spaced)), uses.astype(np.float64)
+        if population := populations[0] or populations[-1]:
             size, common = max(size, population.entities), np.maximum(uses, counts_of(population.words, vocabulary))
         rarity = np.log1p(size / (1 + common))
-        whole = pl.concat([source.folded, target.folded]).str.replace(f"{BRACKET} ", "", literal=True)
+        whole = pl.concat(names.folded for names in named).str.replace(f"{BRACKET} ", "", literal=True)
         known, keys = numbered(in_any_order(in_digits(whole)).to_numpy().view(np.int64))
         sides = []
-        for side, names in enumerate((source, target)):
+        for side, names in enumerate(named):
             heads = spaced[side].str.split_exact(BRACKET, 0).struct[0].str.count_matches("[^ ]+").cast(pl.Int32)
-            held = Ragged.of(names.entities, np.split(keys, [len(source.folded)])[side], len(names.starts) - 1)
+            held = Ragged.of(names.entities, np.split(keys, [len(spaced[0])])[side], len(names.starts) - 1)
             bearers = counts(held.items, len(known)).astype(np.int32)
+            if len(named) == 1:
+                bearers = np.maximum(bearers // 2, 1)
             if population := populations[side]:
                 np.maximum.at(bearers, keys, counts_of(population.names, whole).astype(np.int32))
             sides.append(_SideNames(names.starts, words[side], heads.to_numpy(writable=True), held, bearers))
-        return cls(sides[0], sides[1], Vocabulary.of(vocabulary, uses), rarity)
+        return cls(*both(sides), Vocabulary.of(vocabulary, uses), rarity)
 
     def have_many(self, pairs: Ints) -> Bools:
         """Mark the pairs in which an entity has more names than are compared word by word."""

@@ -15,8 +15,10 @@ from linkforge.match.auto.describe import tokens
 from linkforge.match.auto.describe.description import Description
 from linkforge.match.candidates.shared_words import WordIndex, index_words
 from linkforge.match.sparse import Matrix
+from linkforge.match.task import both
 
 Descriptions = Sequence[Description]
+"""The source's and the target's, or that of one dataset alone."""
 
 
 class TextModel(NamedTuple):
@@ -36,17 +38,21 @@ class Text(NamedTuple):
     """The text holds the literals of both sides, ready to be compared."""
 
     codes: tuple[Matrix, Matrix]
+    numbers: tuple[Matrix, Matrix]
+    """The long numbers in each entity's names, as tokens of the bags of words."""
     fields: Sequence[fields.FieldValues]
     names: NameComparer
     meanings: Meanings | None
+    datasets: int
+    """1 if the target is the source."""
 
     @classmethod
     def of(cls, sides: Descriptions, meanings: Meanings | None, work: Work) -> tuple[Self, Sequence[Bags], WordIndex]:
         """Return the text, the bags of trigrams and of words, and the index that finds names made of common words."""
-        (trigrams, typed), (words, codes), (comparer, index) = work.together(
+        (trigrams, typed), (words, codes, numbers), (comparer, index) = work.together(
             *(kept(partial(step, sides, work)) for step in (_by_trigrams, _by_words, _by_names))
         )
-        return cls(codes, typed, comparer, meanings), (trigrams, words), index
+        return cls(codes, numbers, typed, comparer, meanings, len(sides)), (trigrams, words), index
 
 
 def learn_text(
@@ -57,30 +63,35 @@ def learn_text(
     What partners differ in is learned from the confident links alone, since every wrong one blurs it.
     """
     links, rivals, confident = examples
-    found = work.together(
-        *(kept(partial(bags.vectors, kind, side, links, rivals)) for kind in bagged for side in (0, 1)),
-        *(kept(partial(bags.costs, bagged[1], side, links)) for side in (0, 1)),
+    count = text.datasets
+    *vectors, field_model, losses = work.together(
+        *(kept(partial(bags.vectors, kind, side, links, rivals)) for kind in bagged for side in range(count)),
+        *(kept(partial(bags.costs, bagged[1], side, links)) for side in range(count)),
         partial(fields.learn, text.fields, confident, given, work),
         kept(partial(names.learn_losses, text.names, confident)),
     )
-    return TextModel((found[2], found[3]), (found[0], found[1]), found[4:6], *found[6:])
+    trigrams, words, costs = (both(vectors[start : start + count]) for start in range(0, len(vectors), count))
+    return TextModel(words, trigrams, costs, field_model, losses)
 
 
 def _by_trigrams(sides: Descriptions, work: Work) -> tuple[Bags, Sequence[fields.FieldValues]]:
     trigrams = tokens.trigrams([side.literals for side in sides], work)
-    if population := sides[0].population or sides[1].population:
+    if population := sides[0].population or sides[-1].population:
         trigrams = trigrams._replace(counted=population.trigrams)
-    return Bags.of(sides, trigrams, work), list(map(fields.side_of, sides, trigrams.sides))
+    return Bags.of(sides, trigrams, work), both(list(map(fields.side_of, sides, trigrams.sides)))
 
 
-def _by_words(sides: Descriptions, work: Work) -> tuple[Bags, tuple[Matrix, ...]]:
+def _by_words(sides: Descriptions, work: Work) -> tuple[Bags, tuple[Matrix, ...], tuple[Matrix, ...]]:
     words = tokens.words(sides)
     found = Bags.of(sides, words, work)
-    return found, tuple(bags.codes(found, words.is_code, side) for side in (0, 1))
+    codes = [bags.codes(found, words.is_code, side) for side in range(len(sides))]
+    numbers = [
+        bags.in_fields(own, side.is_name, words.is_number) for own, side in zip(found.sides, sides, strict=False)
+    ]
+    return found, both(codes), both(numbers)
 
 
 def _by_names(sides: Descriptions, work: Work) -> tuple[NameComparer, WordIndex]:
-    source, target = (side.names for side in sides)
-    comparer = NameComparer.of(source, target, [side.population for side in sides])
-    named = (comparer.source.word_sets(), source.entities), (comparer.target.word_sets(), target.entities)
-    return comparer, index_words(*named, work)
+    comparer = NameComparer.of([side.names for side in sides], [side.population for side in sides])
+    named = [(own.word_sets(), side.names.entities) for own, side in zip(comparer[:2], sides, strict=False)]
+    return comparer, index_words(*both(named), work)

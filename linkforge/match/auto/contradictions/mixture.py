@@ -40,6 +40,11 @@ class Mixture(NamedTuple):
             found: Floats = log_expit(self.prior + evidence)
         return found
 
+    def without_loose_differences(self) -> "Mixture":
+        """Return the model in which other text may agree, but never contradicts."""
+        is_loose = (self.natures == Nature.LOOSE)[:, None]
+        return self._replace(weights=np.where(is_loose, np.maximum(self.weights, 0), self.weights))
+
 
 class _Observed(NamedTuple):
     """These are the comparisons of some pairs: each one's pair, and its place in a table of comparisons by levels."""
@@ -82,6 +87,17 @@ def evidence(model: Mixture, known: Knowledge, pairs: Ints) -> Floats:
     """Return for each pair the log odds that all its comparisons give."""
     total: Floats = np.add(*_evidence(model, _observed(model.keys, _compared(PairBatch(known, pairs))), len(pairs)))
     return total
+
+
+def testimony(model: Mixture, known: Knowledge, pairs: Ints) -> Floats:
+    """Return for each pair its `log_same`, and what that weighs beside other pairs between the same two groups.
+
+    The pairs with the most strict comparisons decide. Records with no date do not outvote two whose dates differ.
+    """
+    observed = _observed(model.keys, _compared(PairBatch(known, pairs)))
+    strict = sums(observed.rows, np.isin(model.natures, _STRICT)[observed.cells // LEVELS], len(pairs))
+    log_same = model.log_same(np.add(*_evidence(model, observed, len(pairs))))
+    return np.column_stack([log_same, constants.TESTIMONY ** np.minimum(strict, constants.MAX_LOG_ODDS)])
 
 
 def weighed(model: Mixture, known: Knowledge, pairs: Ints) -> pl.DataFrame:

@@ -17,7 +17,7 @@ def compare(batch: PairBatch) -> pl.DataFrame:
     both = one.join(other, left_on=["row", "predicate_right"], right_on=["row", "predicate"], maintain_order="left")
     source, target = column(both, "object"), column(both, "object_right")
     relations = column(both, "predicate"), column(both, "predicate_right")
-    differ = (sole.partners[source] != target).astype(np.int32)
+    differ = (sole.things[0][source] != sole.things[1][target]).astype(np.int32)
     return comparisons(column(both, "row"), differ, Nature.STRICT, relations, (source, target))
 
 

@@ -26,6 +26,9 @@ def compare(batch: PairBatch) -> pl.DataFrame:
         [is_single & is_identifier & is_unique, is_single & is_typed], [Nature.IDENTIFIER, Nature.STRICT], Nature.LOOSE
     )
     is_counted = _independent(sides, model)[batch.values.items]
+    is_measure = np.logical_and(*((own != ValueKind.TEXT) & ~is_identifier for own in kinds))[batch.values.items]
+    for side, literals in zip(sides, batch.values[-2:], strict=True):  # "1996b" or "unknown" is no other date.
+        is_counted &= ~is_measure | (side.values.typed.take(literals).kinds != ValueKind.TEXT)
     rows, items, levels, source, target = (ids[is_counted] for ids in batch.values)
     levels = np.where(natures[items] == Nature.IDENTIFIER, levels > 0, levels)  # Two ids are no closer for a digit.
     return comparisons(rows, levels, natures[items], (ends[0][items], ends[1][items]), (source, target))

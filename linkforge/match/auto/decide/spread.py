@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy.special import expit
 
-from linkforge.core.arrays import NONE, Bools, Floats, Ints, marks, sums, unpack
+from linkforge.core.arrays import NONE, Bools, Floats, Ints, marks, ranks, sums, unpack
 from linkforge.match.assignment import assign
 from linkforge.match.auto import constants
 from linkforge.match.auto.compare import graph
@@ -35,12 +35,14 @@ class Beliefs(NamedTuple):
     """The runners-up of the training links."""
     sample_weights: tuple[Floats, Floats]
     """For each entity, how many it stands for as a source of decoys. At 0 it has stopped looking."""
+    things: graph.Things
+    """By the training links."""
 
     @classmethod
     def from_seeds(cls, problem: Problem) -> Self:
         fixed, links = problem.seeds.fixed, np.concatenate([problem.seeds.fixed, problem.seeds.mentioned])
-        ones = np.ones(len(links))
-        return cls(links, ones, ones, 0 * ones, fixed, fixed, fixed[:0], _sample_weights(problem, fixed[:0]))
+        ones, weights = np.ones(len(links)), _sample_weights(problem, fixed[:0])
+        return cls(links, ones, ones, 0 * ones, fixed, fixed, fixed[:0], weights, _things(problem, fixed))
 
 
 class _Winners(NamedTuple):
@@ -104,12 +106,18 @@ def spread(
     )
     rivals = pairs[contest.runners_up(has_won, np.concatenate(rows))]
     weights = _sample_weights(problem, np.concatenate([problem.seeds.fixed, found.pairs[is_settled]]))
-    return Beliefs(spreading.pairs, strength, independent, indirect, training, confident, rivals, weights)
+    things = _things(problem, training)
+    return Beliefs(spreading.pairs, strength, independent, indirect, training, confident, rivals, weights, things)
 
 
 def sampled(rows: Ints) -> Ints:
     """Return an evenly spaced sample of the rows, small enough to learn from quickly."""
     return rows[:: 1 + len(rows) // constants.SAMPLED_LINKS]
+
+
+def _things(problem: Problem, links: Ints) -> graph.Things:
+    source, target = (ranks(ends, len(side)) for ends, side in zip(unpack(links), problem.eligible, strict=True))
+    return source, target
 
 
 def _one_to_one(pairs: Ints, contest: Contest) -> Bools:

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import expit
 
-from linkforge.core.arrays import Floats
+from linkforge.core.arrays import Bools, Floats
 from linkforge.match.auto import constants
 
 
@@ -12,6 +12,16 @@ def scores(signals: Floats, weights: Floats) -> Floats:
     """Return each row's weighted sum. It is no matrix product, whose rounding may depend on the number of threads."""
     total: Floats = np.einsum("ij,j->i", signals, weights.astype(signals.dtype)).astype(np.float64)
     return total
+
+
+def beyond_usual(signals: Floats, is_link: Bools, weights: Floats) -> Floats:
+    """Return the `scores`, in which conflict counts from what is usual among links.
+
+    So a score means the same in noisy data as in clean.
+    """
+    conflicts = np.minimum(signals[is_link], 0)
+    usual: float = scores(conflicts, weights).sum() / (len(conflicts) + constants.PRIOR_CLEAN_LINKS)
+    return scores(signals, weights) - usual
 
 
 def learn(right: Floats, wrong: Floats, prior: Floats) -> Floats:

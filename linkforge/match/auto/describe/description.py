@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 import numpy as np
 import polars as pl
 
-from linkforge.core.arrays import Bools, Floats, Ragged, column, distinct, marks, pack, unpack
+from linkforge.core.arrays import Bools, Floats, Ints, Ragged, column, distinct, marks, pack, unpack
 from linkforge.core.work import Work
 from linkforge.kb.model import Facts, KnowledgeBase
 from linkforge.kb.names import NameForm, Names
@@ -16,6 +16,7 @@ from linkforge.kb.values.literals import Literals
 from linkforge.kb.values.stand_ins import are_stand_ins
 from linkforge.kb.values.texts import fold
 from linkforge.match.auto import constants
+from linkforge.match.auto.describe import alone
 from linkforge.match.auto.describe.own_values import IRI_WORDS, are_coordinates, own_values
 from linkforge.match.auto.describe.traits import Paths, Traits
 from linkforge.schema.names import says_name
@@ -41,17 +42,20 @@ class Description(NamedTuple):
     is_label: Bools
     """For each entity: it is a satellite that holds its owner's name, as in SKOS-XL."""
     field_priors: Floats
-    """What each field weighs before anything is learned."""
+    """What each field weighs before anything is learned, which is less with each hop."""
     traits: Traits
     is_identifier: Bools
     """For each literal."""
     population: Population | None
 
     @classmethod
-    def of(cls, kb: KnowledgeBase, forms: tuple[NameForm, ...], work: Work) -> Self:
-        """Describe one side, whose names are in the properties that `forms` lists."""
-        kb = replace(kb, properties=kb.properties.where(~are_stand_ins(kb.properties, kb.literals)))
-        own, own_paths = own_values(kb, {iri for form in forms for iri in form}, work)
+    def of(cls, kb: KnowledgeBase, forms: tuple[NameForm, ...], work: Work, is_alone: bool = False) -> Self:
+        """Describe one side, whose names are in the properties that `forms` lists. It may be the only one."""
+        name_iris, is_void = {iri for form in forms for iri in form}, are_stand_ins(kb.properties, kb.literals)
+        if is_alone:
+            is_void = alone.unless_most(is_void, kb.properties) | alone.are_record_ids(kb, name_iris)
+        kb = replace(kb, properties=kb.properties.where(~is_void))
+        own, own_paths = own_values(kb, name_iris, work, is_alone)
         loans = _loans(kb)
         values, paths = _with_borrowed(kb, loans, own.values, own_paths)
         literals = own.literals
@@ -68,7 +72,10 @@ class Description(NamedTuple):
         is_satellite, is_label = (marks(len(kb), column(some, "lender")) for some in (parts, labels))
         kinds = kinds_of(values, literals.typed, own.is_identifier, len(paths))
         to_satellites = {kb.relationship_iris[relationship] for relationship in parts["relationship"].unique()}
-        priors = _field_priors(values, literals, paths, is_name)
+        priors = constants.HOP_PRIOR ** np.array([len(path) - 1 for path in paths])
+        priors[~is_name] *= constants.NON_NAME_PRIOR
+        if not is_alone:
+            priors[_of_dense_numbers(values, literals, len(paths))] = 0
         traits = Traits.of(values, paths, kinds, to_satellites, are_coordinates(paths))
         return cls(
             values,
@@ -91,10 +98,15 @@ class Description(NamedTuple):
 
 
 def _with_brackets(literals: Literals) -> pl.Series:
-    """Return the folded texts, with BRACKET before the words in brackets at the end of each."""
-    rows = literals.text.str.contains(r"\w.*\(.*\w.*\)$").arg_true()
-    head, bracket = literals.text.gather(rows).str.extract_groups(r"^(.*?\w.*?)\((.*)$").struct.unnest()
+    """Return the folded texts, with BRACKET before the words in brackets at the end of each.
+
+    A year in brackets is moved there from wherever it stands.
+    """
+    rows = literals.text.str.contains(r"\w.*\(.*\w.*\)$|\([0-9]{4}\).*\w").arg_true()
+    texts = literals.text.gather(rows).str.replace(r"^(.*)(\([0-9]{4}\))(.*[^)])$", "$1$3 $2")
+    head, bracket = texts.str.extract_groups(r"^(.*?\w.*?)\((.*)$").struct.unnest()
     marked = (fold(head) + f" {BRACKET} " + fold(bracket)).str.strip_chars(f" {BRACKET}")
+    marked = marked.fill_null(literals.folded.gather(rows))
     return literals.folded.clone().scatter(rows, marked)
 
 
@@ -114,22 +126,19 @@ def _with_borrowed(kb: KnowledgeBase, loans: pl.DataFrame, own: Facts, own_paths
     return Facts.united(found), paths
 
 
-def _field_priors(values: Facts, literals: Literals, paths: Paths, is_name: Bools) -> Floats:
-    """Return what each field weighs before anything is learned, which is less with each hop.
+def _of_dense_numbers(values: Facts, literals: Literals, field_count: int) -> Ints:
+    """Return the fields whose numbers fill their range, as row numbers do.
 
-    Numbers that fill their range, as row numbers do, agree by chance. They weigh nothing until links that were found
-    without them confirm them.
+    Two sides agree in those by chance, so they weigh nothing until links that were found without them confirm them.
     """
     numbers = pl.DataFrame({"field": values.predicates, "number": literals.typed.number[values.objects]}).drop_nans()
     number = pl.col("number")
     low, high = map(number.quantile, constants.NUMBER_RANGE)
     fills_range = number.n_unique() > constants.DENSE_NUMBERS * (high - low)
     found = numbers.group_by("field").agg(pl.len(), fills_range).filter("number")
-    fields, sizes = column(found, "field"), np.bincount(values.predicates, minlength=len(paths))
-    field_priors: Floats = constants.HOP_PRIOR ** np.array([len(path) - 1 for path in paths])
-    field_priors[~is_name] *= constants.NON_NAME_PRIOR
-    field_priors[fields[column(found, "len") > constants.MOSTLY_NUMBERS * sizes[fields]]] = 0
-    return field_priors
+    fields, sizes = column(found, "field"), np.bincount(values.predicates, minlength=field_count)
+    dense: Ints = fields[column(found, "len") > constants.MOSTLY_NUMBERS * sizes[fields]]
+    return dense
 
 
 def _loans(kb: KnowledgeBase) -> pl.DataFrame:

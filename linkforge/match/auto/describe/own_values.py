@@ -25,10 +25,10 @@ _PRECISE = r"^(?:geo:)?[-+]?[0-9]{1,2}\.[0-9]{2,}[ ,;]+[-+]?[0-9]{1,3}\.[0-9]{2,
 """Two such numbers are a position whatever their property is called."""
 
 
-def own_values(kb: KnowledgeBase, name_iris: set[str], work: Work) -> tuple[Fields, Paths]:
+def own_values(kb: KnowledgeBase, name_iris: set[str], work: Work, is_alone: bool) -> tuple[Fields, Paths]:
     """Return the entities' own values, and the path of each field. The properties keep their numbers."""
     iris = [*kb.property_iris, IRI_WORDS, LOCATION, *kb.relationship_iris]
-    given = _with_more(kb.properties, kb.literals, pl.concat([_iri_names(kb), _outside_links(kb)]), work)
+    given = _with_more(kb.properties, kb.literals, pl.concat([_iri_names(kb, is_alone), _outside_links(kb)]), work)
     fields = read_fields(*given, np.array([iri in name_iris or iri == IRI_WORDS for iri in iris]))
     values, literals = _with_more(fields.values, fields.literals, _locations(kb, fields), work)
     is_identifier = np.pad(fields.is_identifier, (0, len(literals.text) - len(fields.is_identifier)))
@@ -58,10 +58,13 @@ def _outside_links(kb: KnowledgeBase) -> pl.DataFrame:
     return _made(facts.subjects, len(kb.property_iris) + 2 + facts.predicates // 2, kb.iris.gather(facts.objects))
 
 
-def _iri_names(kb: KnowledgeBase) -> pl.DataFrame:
-    """Return the words of the IRI of each entity that has no text of its own, to serve as its name."""
+def _iri_names(kb: KnowledgeBase, is_alone: bool) -> pl.DataFrame:
+    """Return the words of the IRI of each entity that has no text of its own, to serve as its name.
+
+    Duplicates within one dataset have different IRIs by design, so there any literal will do instead.
+    """
     has_text = np.zeros(len(kb), np.bool_)
-    is_text = kb.literals.folded.str.contains("[^0-9 ]").to_numpy()
+    is_text = kb.literals.folded.str.contains("[^0-9 ]").to_numpy() | is_alone
     has_text[kb.properties.subjects[is_text[kb.properties.objects]]] = True
     entities = np.flatnonzero(~has_text & ~_is_outside(kb))
     return _made(entities, len(kb.property_iris), iri_words(kb.iris.gather(entities)))

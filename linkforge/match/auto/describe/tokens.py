@@ -30,7 +30,8 @@ class Tokens(NamedTuple):
     sides: Sequence[Ragged]
     has_digit: Bools
     is_code: Bools
-    """For each token. A code mixes letters and digits."""
+    is_number: Bools
+    """For each token. A code mixes letters and digits, and a number here has as many digits as a year or more."""
     counted: Floats | float = 0
     """How often each token is in the names of a side's whole population, if that was looked up."""
 
@@ -43,8 +44,9 @@ def words(sides: Sequence[Description]) -> Tokens:
     rows, vocabulary = word_sets([_spelled_out(side.literals, side.is_identifier) for side in sides])
     has_digit, is_code = (vocabulary.str.contains(one).to_numpy() for one in ("[0-9]", r"^[a-z0-9]*[a-z][a-z0-9]*$"))
     is_code = has_digit & is_code & (vocabulary.str.len_bytes() >= constants.MIN_CODE).to_numpy()
-    population = sides[0].population or sides[1].population
-    return Tokens(rows, has_digit, is_code, counts_of(population.words, vocabulary) if population else 0)
+    population = sides[0].population or sides[-1].population
+    is_number = vocabulary.str.contains("^[0-9]{4,}$").to_numpy()
+    return Tokens(rows, has_digit, is_code, is_number, counts_of(population.words, vocabulary) if population else 0)
 
 
 def trigrams(sides: Sequence[Literals], work: Work) -> Tokens:
@@ -54,7 +56,7 @@ def trigrams(sides: Sequence[Literals], work: Work) -> Tokens:
         texts = literals.folded.zip_with(~pl.Series(_is_date_or_place(literals)), pl.Series([""]))
         parts = (texts[part] for part in partitions(len(texts), constants.TEXTS_AT_ONCE))
         rows.append(Ragged.stacked(work.map(trigram_sets, parts)))
-    return Tokens(rows, *np.zeros((2, TRIGRAMS), np.bool_))
+    return Tokens(rows, *np.zeros((3, TRIGRAMS), np.bool_))
 
 
 def trigram_sets(folded: pl.Series) -> Ragged:

@@ -72,6 +72,10 @@ SIGNALS = {
 """In the order of the TSV's columns, so a new one goes last."""
 
 
+def priors() -> Floats:
+    return np.array([signal.prior for signal in SIGNALS.values()], np.float64)
+
+
 def columns(*bases: Basis) -> Ints:
     """Return the positions in `SIGNALS` of the signals that have one of the `bases`."""
     return np.flatnonzero([signal.basis in bases for signal in SIGNALS.values()])

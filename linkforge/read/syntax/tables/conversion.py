@@ -66,9 +66,10 @@ def _grid(document: Document, reading: Reading) -> Grid:
         raise InputError(f"{document.name}: is no workbook, so it has no sheets. Leave out --{reading.side}-sheet.")
     if head.startswith(frames.PARQUET):
         return frames.read_parquet(b"".join(document.blocks), document.name, reading)
-    head, document = decoding.decoded(document, reading)[0].peek()
-    detection.check_is_table(head, document.name)
-    return delimited.read(b"".join(decoding.checked(document, reading).blocks), document.name)
+    start, document = decoding.decoded(document, reading)[0].peek()
+    detection.check_is_table(start, document.name)
+    data = b"".join(decoding.checked(document, reading).blocks)
+    return delimited.read(data, document.name)._replace(is_marked=not data.startswith(head))
 
 
 def _of_column(subjects: pl.Series, cells: pl.Series, reading: Reading) -> Iterator[pl.DataFrame]:

@@ -34,7 +34,8 @@ def read(frame: Any, name: str) -> Grid:
     given = frame.lazy().collect() if isinstance(frame, pl.DataFrame | pl.LazyFrame) else _of_pandas(frame)
     columns = [flat for one in given for flat in _flattened(one)]
     headed = {str(n): pl.concat([pl.Series([one.name]), _texts(one)]) for n, one in enumerate(columns)}
-    return Grid(name, as_cells(pl.DataFrame(headed)), is_framed=True)
+    numeric = [str(n) for n, one in enumerate(columns) if one.dtype.is_numeric()]
+    return Grid(name, as_cells(pl.DataFrame(headed)), numeric=numeric, is_framed=True)
 
 
 def read_parquet(data: bytes, name: str, reading: Reading) -> Grid:

@@ -1,5 +1,6 @@
 """A grid is all the cells of a file or a sheet, as text, before anything is made of them."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import polars as pl
@@ -22,7 +23,10 @@ class Grid(NamedTuple):
     name: str
     cells: pl.DataFrame
     delimiter: str | None = None
-    """None if it was no text, but had numbers and dates of its own."""
+    is_marked: bool = False
+    """It was text with a byte-order mark, or in another encoding than UTF-8."""
+    numeric: Collection[str] = ()
+    """The columns that were stored as numbers."""
     is_framed: bool = False
     """Its first row is known to be the header."""
     workbook: Workbook | None = None

@@ -48,7 +48,7 @@ class Table(NamedTuple):
         if not len(rows):
             raise InputError(f"{grid.name}: is empty: it has a header and no rows. Check that it is the right file.")
         columns = cells[rows[0] - 1 : rows[-1]] if rows[-1] - rows[0] < len(rows) else cells[rows - 1]
-        return cls(grid, header, columns.rename(dict(zip(cells.columns, _distinct(names), strict=True))), rows)
+        return cls(grid, header, columns.rename(dict(zip(cells.columns, distinct_names(names), strict=True))), rows)
 
 
 def key(name: str) -> str:
@@ -99,7 +99,7 @@ def _above_typed_values(sample: pl.DataFrame) -> list[bool]:
     return [one[0] for one in typed if one[0] is not None and 2 * one[1:].sum() > one[1:].count()]
 
 
-def _distinct(names: Collection[str | None]) -> Iterator[str]:
+def distinct_names(names: Collection[str | None]) -> Iterator[str]:
     """Yield the names, with its position for one that is missing, and a count after one that is repeated."""
     taken: set[str] = set()
     for position, given in enumerate(names, 1):

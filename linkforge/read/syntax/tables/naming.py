@@ -16,7 +16,9 @@ ROW, SOURCE_ROW = "_row", "_sourceRow"
 
 _OWN_ID = re.compile(r"(?:row|rec|record|unique|entity)?(?:id|key|identifier|uuid|guid|iri|uri)|subject")
 _ANY_ID = re.compile(r"(?i:(?:^|[\W_])(?:id|key|no|nr|number|index|row|line|iri|uri))\W*$|[a-z]I[Dd]$|^#$|^column_1$")
-_OF_ANOTHER_THING = re.compile(r"page|site|web|image|photo|thumb|logo|same|match|seealso|source|licen[cs]e|wiki|link")
+_OF_ANOTHER_THING = re.compile(
+    r"page|site|web|image|photo|thumb|logo|same|match|seealso|source|licen[cs]e|wiki|link|partner"
+)
 _IRI = rf"^<?{iris.SCHEME}//\S|^<?urn:\S"
 _KEY = r"^[^\s,;|]{1,64}$"
 _MEASURE = r"^[-+]?[0-9]*\.[0-9]+$|^[0-9]{1,4}[-./][0-9]{1,2}[-./][0-9]{1,4}$|^[^0-9]*\p{Ll}[^0-9]*$"

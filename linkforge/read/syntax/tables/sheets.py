@@ -35,7 +35,8 @@ def read(data: bytes, name: str, reading: Reading) -> Grid:
             if parts:
                 extents.check_sheet(archive, parts[title], place)
             if (cells := _cells(book, title, even_hidden=wanted is not None)) is not None:
-                grids[title] = Grid(place, cells, workbook=Workbook(data, parts[title]) if parts else None)
+                workbook = Workbook(data, parts[title]) if parts else None
+                grids[title] = Grid(place, cells, numeric=cells.columns, workbook=workbook)
         title = _only_table(grids, name, reading)
         if parts and _pads_numbers(archive):
             return grids[title]._replace(cells=_padded(grids[title].cells, data, title))
