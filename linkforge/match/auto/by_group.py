@@ -1,17 +1,24 @@
-"""This module serves `--cardinality auto`: each side's duplicates become one entity, and its link is theirs."""
+"""This module serves `--cardinality auto`: a link of one duplicate is a link of the others too.
 
+The groups that one side shows by itself are only a suggestion, since the other side may know better. So each pair of
+members must look like a link, and two members that each have a clear partner of their own stay apart.
+"""
+
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple, Self
 
 import numpy as np
-import polars as pl
+from scipy.special import expit
 
-from linkforge.core.arrays import NONE, Floats, Ints, Ragged, column, distinct, marks, pack, unpack, within
-from linkforge.core.work import keep
-from linkforge.kb.model import Facts, KnowledgeBase
+from linkforge.core.arrays import NONE, Bools, Floats, Ints, Ragged, distinct, pack, places, run_heads, unpack
+from linkforge.match.assignment import ONE_TO_ONE, assign
+from linkforge.match.auto import constants
+from linkforge.match.auto.decide.contest import ACCEPTED, OPEN, Contest, decide
+from linkforge.match.auto.decide.decoys import Curve
 from linkforge.match.auto.dedupe import method as dedupe
 from linkforge.match.seeds import Seeds
-from linkforge.match.task import Task, match_table
+from linkforge.match.task import Task
 from linkforge.options.matching import MatchOptions
 
 
@@ -28,72 +35,69 @@ class SideGroups(NamedTuple):
         """Find the duplicates of one side. Only the user's name properties carry over from the task."""
         kb, given = task.sides[side], task.schema
         names = given and (given.source_names, given.target_names)[side]
-        schema = given and names and replace(given, source_names=names, target_names=names, correspondences=())
-        alone = Task(kb, kb, Seeds(), schema or None, MatchOptions(), task.work, is_one_dataset=True)
-        tree = dedupe.grouped(alone)[2].tree
+        schema = replace(given, source_names=names, target_names=names, correspondences=()) if given and names else None
+        tree = dedupe.grouped(Task(kb, kb, Seeds(), schema, MatchOptions(), task.work, is_one_dataset=True))[2].tree
         return cls(tree.groups, tree.weakest(pack(tree.groups, np.arange(len(tree.groups)))))
 
-    @property
-    def sizes(self) -> Ints:
-        """Return the size of each group of several."""
-        sizes = np.bincount(self.groups)
-        return sizes[sizes > 1]
+
+def of_members(sides: Sequence[SideGroups], pairs: Ints) -> Ints:
+    """Return every pair of members of the groups that the pairs join, unless those are very many."""
+    members = [Ragged.of(side.groups, np.arange(len(side.groups), dtype=np.int32), len(side.groups)) for side in sides]
+    left, right = unpack(distinct(_of_groups(sides, pairs)))
+    sizes = members[0].lengths[left] * members[1].lengths[right]
+    left, right = (ends[(sizes > 1) & (sizes <= constants.MAX_MEMBER_PAIRS)] for ends in (left, right))
+    sources = members[0].take(left)
+    targets = members[1].take(right[sources.rows])
+    return np.sort(pack(sources.items[targets.rows], targets.items))
 
 
-Sides = tuple[SideGroups, SideGroups]
+def probabilities(sides: Sequence[SideGroups], contest: Contest, curve: Curve, links: Ints) -> Floats:
+    """Return each pair's probability if its groups compete in its place. `links` are those found without groups."""
+    pairs = pack(*(side.entities for side in contest.sides))
+    own = np.where(contest.verdicts == OPEN, expit(curve.log_odds(contest.scores)) * np.exp(contest.log_same), 0)
+    found = np.minimum(own, _by_group(sides, contest, curve, pairs)) * ~_are_told_apart(sides, contest, pairs, links)
+    for side, ends in zip(sides, unpack(pairs), strict=True):
+        found = np.minimum(found, side.probability[ends])
+    return found
 
 
-def merged(task: Task, sides: Sides) -> Task:
-    """Return the task in which one member of each group has all its facts and seeds, and the others none."""
+def _of_groups(sides: Sequence[SideGroups], pairs: Ints) -> Ints:
+    return pack(*(side.groups[ends] for side, ends in zip(sides, unpack(pairs), strict=True)))
 
-    def of_groups(pairs: Ints) -> Ints:
-        return distinct(pack(*(side.groups[ends] for side, ends in zip(sides, unpack(pairs), strict=True))))
 
-    source, target = (keep(_merged(kb, side.groups)) for kb, side in zip(task.sides, sides, strict=True))
-    given, stated, identical, mentioned = map(of_groups, task.seeds[:4])
-    rejected = np.setdiff1d(of_groups(task.seeds.rejected), of_groups(task.seeds.fixed))
-    focus = task.focus and [
-        NONE if one == NONE else int(side.groups[one]) for side, one in zip(sides, task.focus, strict=True)
-    ]
-    return replace(
-        task,
-        source=source,
-        target=target,
-        seeds=Seeds(given, stated, identical, mentioned, rejected),
-        options=replace(task.options, cardinality="1:1"),
-        focus=(focus[0], focus[1]) if focus else None,
+def _by_group(sides: Sequence[SideGroups], contest: Contest, curve: Curve, pairs: Ints) -> Floats:
+    """Return for each pair the probability that its two groups are one to one, each two entering by their best pair."""
+    keys = _of_groups(sides, pairs)
+    order = np.lexsort((-contest.scores - contest.log_same, -contest.verdicts, keys))
+    best = order[run_heads(keys[order])]
+    ends = unpack(keys[best])
+    source, target = (side._replace(entities=own) for side, own in zip(contest.sides, ends, strict=True))
+    grouped = Contest(
+        (source, target), contest.scores[best], contest.log_same[best], contest.verdicts[best], contest.floor
     )
+    log_odds = decide(grouped, curve, (0, 0), ONE_TO_ONE)._replace(curve=curve).log_odds(np.arange(len(best)))
+    log_odds[grouped.verdicts == ACCEPTED] = np.inf
+    probability: Floats = (expit(log_odds) * assign(ends, log_odds))[places(keys, keys[best])]
+    return probability
 
 
-def expanded(table: pl.DataFrame, task: Task, seeds: Seeds, sides: Sides) -> pl.DataFrame:
-    """Return a row for each two members of the groups in a table, and of those that the merged `seeds` link.
+def _are_told_apart(sides: Sequence[SideGroups], contest: Contest, pairs: Ints, links: Ints) -> Bools:
+    """Mark the pairs with a member that is linked outside the other's group, or whose two links would lose by a swap.
 
-    The task's own seeds are left out, since they are settled.
+    A poor copy scores low with every partner, so among true duplicates a swap costs little.
     """
-    seeded = match_table(seeds.fixed, 1.0, "match").with_columns(is_held_back=False)
-    table = pl.concat([table, seeded], how="diagonal")
-    for end, side in zip(("source", "target"), sides, strict=True):
-        members = pl.DataFrame({end: side.groups, "probability": side.probability}).with_row_index("member")
-        table = table.join(members, on=end, maintain_order="left_right")
-        confidence = pl.col("confidence") * pl.col("probability")
-        table = table.with_columns(pl.col("member").cast(pl.Int32).alias(end), confidence).drop("member", "probability")
-    settled = distinct(np.concatenate([task.seeds.fixed, task.seeds.rejected]))
-    is_open = ~within(pack(column(table, "source"), column(table, "target")), settled)
-    return table.filter(
-        is_open, ~pl.col("source").is_in(task.seeds.alone[0]), ~pl.col("target").is_in(task.seeds.alone[1])
+    ends, partners = unpack(pairs), [np.full(len(side.groups), NONE, np.int32) for side in sides]
+    for side, (own, other) in enumerate((unpack(links), unpack(links)[::-1])):
+        partners[side][own] = other
+    target, source = (partners[side][ends[side]] for side in (0, 1))
+    is_apart = (target != NONE) & (sides[1].groups[target] != sides[1].groups[ends[1]])
+    is_apart |= (source != NONE) & (sides[0].groups[source] != sides[0].groups[ends[0]])
+    rows, scores = np.flatnonzero((source != NONE) & (target != NONE)), np.append(contest.scores, -np.inf)
+    kept = (
+        scores[places(pack(ends[0][rows], target[rows]), pairs)]
+        + scores[places(pack(source[rows], ends[1][rows]), pairs)]
     )
-
-
-def _merged(kb: KnowledgeBase, groups: Ints) -> KnowledgeBase:
-    size, values, edges = len(kb), kb.properties, kb.relationships
-    if (groups == np.arange(size)).all():
-        return kb
-    return replace(
-        kb,
-        properties=Facts.of(groups[values.subjects], values.predicates, values.objects, size),
-        relationships=Facts.of(groups[edges.subjects], edges.predicates, groups[edges.objects], size),
-        types=Ragged.of(groups[kb.types.rows], kb.types.items, size),
-        described=marks(size, groups[kb.described]),
-        publishable=marks(size, groups[kb.publishable]),
-        selected=None if kb.selected is None else marks(size, groups[kb.selected]),
-    )
+    swapped = contest.scores[rows] + scores[places(pack(source[rows], target[rows]), pairs)]
+    is_apart[rows] |= ~(kept < swapped + constants.STRONG_EVIDENCE)
+    found: Bools = is_apart
+    return found

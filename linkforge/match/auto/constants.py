@@ -360,6 +360,9 @@ Higher costs time in large groups. Lower may miss a contradiction there."""
 MAX_GROUPED_PAIRS = 10_000_000
 """The most pairs that all groups may hold, each of which is a row of about 300 bytes. Higher risks the memory. Lower
 refuses data with thousands of copies of one thing."""
+MAX_MEMBER_PAIRS = 10_000
+"""The most pairs that a link between two groups may stand for. Higher costs time by the square. Lower leaves large
+groups with the links of single members."""
 GROUP_SEARCH_ROUNDS, MAX_GROUPING_ROUNDS = 3, 8
 """The rounds in which the text proposes pairs, and the most rounds. More cost time. Fewer leave large groups in parts,
 and stop before the weights have settled."""

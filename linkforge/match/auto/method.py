@@ -28,27 +28,24 @@ _SIDES = ("source", "target")
 
 def match(task: Task) -> Matches:
     """Find the links between the task's two datasets, with the schema that they show and notes for the user."""
-    given, groups = task, None
-    if task.options.cardinality == BY_GROUP:
-        groups = by_group.SideGroups.of(task, 0), by_group.SideGroups.of(task, 1)
-        task = replace(task.work.call(by_group.merged, task, groups), work=task.work, encoder=task.encoder)
+    is_by_group = task.options.cardinality == BY_GROUP
+    groups = [by_group.SideGroups.of(task, side) for side in (0, 1)] if is_by_group else []
+    task = replace(task, options=replace(task.options, cardinality="1:1")) if is_by_group else task
     task.work.report("Finding names")
     names = task.work.call(with_aliases, task)
     problem = Problem.of(task, names)
-    findings, notes = search(problem), list(_group_notes(groups))
-    if groups and any(wanted := _wanted(findings, problem.cardinality)):
-        notes += _duplicate_notes(findings, problem.cardinality, "They were all linked.")
+    findings = search(problem, groups)
+    wanted = _wanted(findings, problem.cardinality)
+    advice = "They are all linked." if is_by_group else f"--cardinality {wanted} links them all."
+    notes = list(_duplicate_notes(findings, problem.cardinality, advice))
+    if is_by_group and any(wanted):  # The other side shows duplicates that are too unlike to find each other.
+        believed = Cardinality._make(share > constants.NAMESAKE_SHARE / 2 for share in findings.duplicate_shares)
         del findings
-        findings = search(problem := problem.allowing(wanted))
+        findings = search(problem := problem.allowing(believed), groups)
     tested = _tested(problem, findings) if any(problem.is_excerpt) else findings
     findings = tested or findings
-    notes += [*[_UNTESTED] * (not tested), *_tie_notes(findings, problem.cardinality)]
-    if not groups:
-        advice = f"--cardinality {_wanted(findings, problem.cardinality)} links them all."
-        notes += _duplicate_notes(findings, problem.cardinality, advice)
+    notes = [*[_UNTESTED] * (not tested), *_tie_notes(findings, problem.cardinality), *notes]
     table = table_of(task, problem, Judged(*findings[:4], findings.known, findings.mixture))
-    if groups:
-        table = by_group.expanded(table, given, task.seeds, groups)
 
     task.work.report("Learning the schema")
     correspondences, without_literals = task.work.call(_schema, task, findings.training)
@@ -119,9 +116,3 @@ def _duplicate_notes(findings: Findings, allowed: Cardinality, ending: str) -> I
             f"The {_SIDES[1 - side]} seems to hold duplicates: at least {findings.duplicate_shares[side]:.0%} of the "
             f"{_SIDES[side]}'s linked entities have a second partner there. {ending}"
         )
-
-
-def _group_notes(groups: by_group.Sides | None) -> Iterator[str]:
-    for name, side in zip(_SIDES, groups or (), strict=False):
-        if len(sizes := side.sizes):
-            yield f"Groups of duplicates in the {name}: {len(sizes):,}, of {sizes.sum():,} entities. Each counts as one."

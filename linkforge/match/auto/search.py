@@ -3,6 +3,7 @@
 Each round rebuilds the links, so errors wash out.
 """
 
+from collections.abc import Sequence
 from functools import partial
 from math import log1p
 from typing import NamedTuple
@@ -13,7 +14,7 @@ from threadpoolctl import threadpool_limits
 
 from linkforge.core.arrays import Floats, Ints, distinct, marks, unpack
 from linkforge.match.assignment import assign
-from linkforge.match.auto import constants, signals
+from linkforge.match.auto import by_group, constants, signals
 from linkforge.match.auto.contradictions import mixture
 from linkforge.match.auto.decide import duplicates, weights
 from linkforge.match.auto.decide.contest import ACCEPTED, OPEN, REJECTED, Contest, Decision, Entrants, Shares, decide
@@ -57,21 +58,21 @@ class Findings(NamedTuple):
         return int((is_open & (self.evidence.sum(axis=1) > constants.STRONG_SCORE)).sum())
 
 
-def search(problem: Problem) -> Findings:
+def search(problem: Problem, groups: Sequence[by_group.SideGroups] = ()) -> Findings:
     """Run the rounds until the links settle.
 
-    If far fewer pairs are found than share a key, start again from those that do.
+    If far fewer pairs are found than share a key, start again from those that do. The links extend to any `groups`.
     """
     # The optimiser's arrays are tiny, and BLAS threads that wait for them take whole cores.
     with threadpool_limits(1, "blas"):
-        findings = _converge(problem, hints=problem.name_pairs)
+        findings = _converge(problem, groups, hints=problem.name_pairs)
         if constants.RESTART_RATIO * len(findings.likely) < len(problem.key_pairs):
             other_pairs = free_of(problem.name_pairs, problem.key_pairs)
-            findings = _converge(problem, hints=np.concatenate([problem.key_pairs, other_pairs]))
+            findings = _converge(problem, groups, hints=np.concatenate([problem.key_pairs, other_pairs]))
     return findings
 
 
-def _converge(problem: Problem, hints: Ints) -> Findings:
+def _converge(problem: Problem, groups: Sequence[by_group.SideGroups], hints: Ints) -> Findings:
     """Run rounds until few links change. The first learns from the seeds and the `hints`, which are likely pairs."""
     state, before = _Rounds(problem, hints), np.empty(0, np.int64)
     for number in range(constants.MAX_ROUNDS):
@@ -82,7 +83,7 @@ def _converge(problem: Problem, hints: Ints) -> Findings:
         if number + 1 >= constants.MIN_ROUNDS and changed <= constants.CONVERGED_SHARE * len(before):
             break
     assert findings is not None
-    return findings
+    return state.extended(findings, groups) if groups else findings
 
 
 class _Rounds:
@@ -117,6 +118,24 @@ class _Rounds:
         findings = self._findings(contest, decision, known, model, before)
         pool.prune(contest, decision, self._beliefs)
         return findings
+
+    def extended(self, findings: Findings, groups: Sequence[by_group.SideGroups]) -> Findings:
+        """Return the last round's findings, with the pairs that the duplicates of their entities make."""
+        pool, known, model, fixed = self._pool, findings.known, findings.mixture, self._problem.seeds.fixed
+        members = by_group.of_members(groups, np.concatenate([findings.pairs, fixed]))
+        pool.add(np.concatenate([members, findings.pairs]), known)
+        evidence = self._problem.work.over_rows(partial(mixture.evidence, model, known), pool.pairs)
+        contest = self._contest(known)._replace(log_same=model.log_same(evidence))
+        probability = by_group.probabilities(groups, contest, self._curve, np.concatenate([findings.likely, fixed]))
+        before = pool.values_by_row(findings.pairs, findings.probability, otherwise=0)
+        probability = np.maximum(probability * pool.holds(members), before)
+        rows = np.flatnonzero((probability > constants.NEAR_MISS) | pool.holds(findings.pairs))
+        return findings._replace(
+            pairs=pool.pairs[rows],
+            probability=probability[rows],
+            evidence=pool.signals[rows] * self._weights.astype(np.float32),
+            log_same=contest.log_same[rows],
+        )
 
     def _learn(self, known: Knowledge, counts_duplicates: bool) -> tuple[Contest, mixture.Mixture]:
         """Find the pairs that look alike. From those, learn what contradictions and signals are worth."""
