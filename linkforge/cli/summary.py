@@ -7,6 +7,7 @@ from typing import Any
 
 from linkforge.api.results.linkset import Linkset, run_of
 from linkforge.assess.scores import Scores
+from linkforge.core.vocabulary import local_name
 from linkforge.kb.dataset import Dataset
 from linkforge.links.table import GROUP
 from linkforge.read.reading import LookupCounts, TableRead
@@ -144,7 +145,7 @@ def _origins(links: Linkset) -> dict[str, int]:
 
 
 def _name_forms(forms: Sequence[Sequence[str]], shown: int = 4) -> str:
-    names = [" + ".join(iri.replace("#", "/").rpartition("/")[2] or iri for iri in form) for form in forms]
+    names = [" + ".join(local_name(iri) or iri for iri in form) for form in forms]
     more = f" and {len(names) - shown} more" if len(names) > shown else ""
     return (", ".join(names[:shown]) or "none") + more
 

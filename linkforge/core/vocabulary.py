@@ -23,6 +23,11 @@ IDENTITY_PREDICATES = (SAME_AS, SKOS + "exactMatch", EQUIVALENT_CLASS, OWL + "eq
 """Predicates that state a link."""
 
 
+def column_iri(header: str) -> str:
+    """Return the property that a table's column becomes, whose local name is the header's words."""
+    return COLUMN + (re.sub(r"\W+", "_", header).strip("_") or header.encode().hex())
+
+
 def local_name(iri: str) -> str:
     return re.split(r"[/#:]", iri.rstrip("/#"))[-1]
 

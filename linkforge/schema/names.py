@@ -25,8 +25,8 @@ _LIKELY = re.compile(r".*(?:name|label|title).*")
 _SYNONYM = re.compile(r"(?!.*(?:broad|narrow)).*synonyms?")
 _OTHER_MEANING = re.compile(r".*(?:broad|narrow)(?:er)?synonyms?|(?:has)?definition")
 """Text that is no name of its subject, however much it looks like one."""
-_GIVEN_NAME = re.compile(_PREFIX + r"(?:given|first|fore)name")
-_SURNAME = re.compile(_PREFIX + r"(?:family|last|sur)name")
+_GIVEN_NAME = re.compile(_PREFIX + r"(?:(?:given|first|fore|f|vor)names?|first|given|pr[eé]nom|voornaam)")
+_SURNAME = re.compile(_PREFIX + r"(?:(?:family|last|sur|l|nach|familien)name|last|nomdefamille|achternaam)")
 
 _LONGEST_NAME = 20
 """Mean words in a value. The titles of papers have about ten, and abstracts fifty or more."""

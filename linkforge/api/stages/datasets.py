@@ -11,6 +11,7 @@ from linkforge.api.stages import content
 from linkforge.core import curies
 from linkforge.core.arrays import Bools
 from linkforge.core.errors import InputError, UsageError
+from linkforge.core.vocabulary import column_iri
 from linkforge.core.work import Work, keep
 from linkforge.kb import selection
 from linkforge.kb.build import build
@@ -175,4 +176,6 @@ def _classes(encoded: Encoded, reading: Reading, name: str) -> list[str]:
 
 
 def _found(texts: Iterable[str], prefixes: Mapping[str, str], known: Collection[str]) -> list[str]:
-    return [iri for text in texts if (iri := curies.find(text, prefixes, known))]
+    """Return the known terms that the texts stand for, as IRIs, as CURIEs or as the headers of columns."""
+    found = (curies.find(text, prefixes, known) or curies.find(column_iri(text), {}, known) for text in texts)
+    return list(filter(None, found))

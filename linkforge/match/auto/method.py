@@ -39,9 +39,8 @@ def match(task: Task) -> Matches:
     advice = "They are all linked." if is_by_group else f"--cardinality {wanted} links them all."
     notes = list(_duplicate_notes(findings, problem.cardinality, advice))
     if is_by_group and any(wanted):  # The other side shows duplicates that are too unlike to find each other.
-        believed = Cardinality._make(share > constants.NAMESAKE_SHARE / 2 for share in findings.duplicate_shares)
         del findings
-        findings = search(problem := problem.allowing(believed), groups)
+        findings = search(problem := problem.allowing(Cardinality(True, True)), groups)
     tested = _tested(problem, findings) if any(problem.is_excerpt) else findings
     findings = tested or findings
     notes = [*[_UNTESTED] * (not tested), *_tie_notes(findings, problem.cardinality), *notes]

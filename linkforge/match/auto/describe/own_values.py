@@ -18,7 +18,9 @@ from linkforge.match.auto.describe.traits import Paths
 IRI_WORDS = "(words of the IRI)"
 LOCATION = "(location)"
 
-_LATITUDE, _LONGITUDE = re.compile("(has|geo)?lat|.*latitude"), re.compile("(has|geo)?(lon|long|lng)|.*longitude")
+_UNIT = "(deg|degrees|dd|dec|decimal|wgs84)?"
+_LATITUDE = re.compile(f"((has|geo|gps)?lat|.*latitude|latitud|breitengrad){_UNIT}")
+_LONGITUDE = re.compile(f"((has|geo|gps)?(lon|long|lng)|.*longitude|longitud|längengrad){_UNIT}")
 _POINT = re.compile("(has|geo)?(point|coordinates?|latlong?|latlng|position|location)")
 _POSITION = r"^(?:geo:)?(?<north>[-+.0-9]+)[ ,;]+(?<east>[-+.0-9]+)$"
 _PRECISE = r"^(?:geo:)?[-+]?[0-9]{1,2}\.[0-9]{2,}[ ,;]+[-+]?[0-9]{1,3}\.[0-9]{2,}$"

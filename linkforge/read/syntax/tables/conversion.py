@@ -7,7 +7,7 @@ import polars as pl
 
 from linkforge.core import curies, iris
 from linkforge.core.errors import InputError
-from linkforge.core.vocabulary import COLUMN, DIFFERENT_FROM, IDENTITY_PREDICATES, TYPE
+from linkforge.core.vocabulary import COLUMN, DIFFERENT_FROM, IDENTITY_PREDICATES, TYPE, column_iri
 from linkforge.core.work import partitions
 from linkforge.read.reading import NamedTable, Reading, TableRead
 from linkforge.read.syntax import bases, detection
@@ -93,4 +93,4 @@ def _predicate(name: str, reading: Reading) -> str:
     iri = curies.expand(name, reading.known_prefixes)
     if re.match(rf"{iris.SCHEME}//", iri) and " " not in name:
         return iri
-    return iris.repair(COLUMN + (re.sub(r"\W+", "_", name).strip("_") or name.encode().hex()))
+    return iris.repair(column_iri(name))

@@ -13,6 +13,7 @@ from linkforge.read.syntax.tables.grid import Grid
 
 _SAMPLED_ROWS, _LAST_HEADER = 500, 50
 """The rows that show what a table is like, and the last of them that may be its header."""
+_TOTAL = re.compile(r"(?:(?:grand )?totals?|sum|summe|gesamt|totale|totaal)\W*", re.IGNORECASE)
 _NOT_A_NAME = rf"^(?:[-+]?[0-9][0-9.,:/ -]*|{iris.SCHEME}//\S+)$"
 
 
@@ -45,6 +46,9 @@ class Table(NamedTuple):
             is_header = pl.all_horizontal(pl.nth(n).eq_missing(name) for n, name in enumerate(names))
             rows = rows.filter(~cells.select(is_header).to_series().gather(rows - 1) | (rows <= header))
         rows = rows[first:]
+        if len(rows) > 1 and _TOTAL.fullmatch(next(filter(None, cells.row(rows[-1] - 1)))):
+            reading.remark(f"{grid.name}, row {rows[-1]}", "is a total, so it was left out")
+            rows = rows[:-1]
         if not len(rows):
             raise InputError(f"{grid.name}: is empty: it has a header and no rows. Check that it is the right file.")
         columns = cells[rows[0] - 1 : rows[-1]] if rows[-1] - rows[0] < len(rows) else cells[rows - 1]

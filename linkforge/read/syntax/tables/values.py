@@ -1,6 +1,7 @@
 """This module reads a column's cells as values. Numbers and dates in any spelling are left to `kb/values/`."""
 
 import re
+from decimal import Decimal, InvalidOperation
 
 import polars as pl
 
@@ -19,6 +20,12 @@ _ENTITY = r"&#?\w+;"
 _SEPARATED_SHARE, _WORDS_IN_VALUE = 0.05, 4
 """The least share of a column's cells that hold a separator, and the most words between two, on average. A semicolon or
 a line break that is rarer, or that parts longer texts, is punctuation."""
+_NEGATIVE = r"^(?:\(([0-9][0-9.,]*)\)|([0-9][0-9.,]*[.,][0-9]+)-)$"
+_ODD_NUMBER = rf"{_NEGATIVE}|[0-9][eE][-+][0-9]+$|^\W?[０-９]"
+_BRACKETED_YEAR = r"^\([12][0-9]{3}\)$"
+_CUT_CODE = r"^[0-9][.,][0-9]{1,5}E\+1[1-9]$"
+"""This is how a spreadsheet saves an ISBN or a barcode that it took for a number."""
+_MOST_DIGITS = 30
 _OF_DATES = re.compile(r"date|datum|fecha|born|birth|died|death|(?<![a-z])do[bd](?![a-z])", re.IGNORECASE)
 _SERIAL = r"^[0-9]{1,5}$"
 _FIRST_SERIAL, _SERIAL_OF_1970 = 3_000, 25_569
@@ -39,7 +46,7 @@ def present(cells: pl.Series) -> pl.Series:
 
 def of_column(cells: pl.Series, place: str, reading: Reading) -> pl.Series:
     """Return the values of a column, as text, or as a list for each cell if some cells hold several."""
-    cells = _with_dates(present(cells), place, reading)
+    cells = _with_numbers(_with_dates(present(cells), place, reading), place, reading)
     if (is_list := cells.str.contains(_LIST)).any():
         items = cells.str.extract_all(_LIST_ITEM).list.eval(pl.element().str.slice(1).str.head(-1))
         cells = items.list.join(SEVERAL).zip_with(is_list.fill_null(False), cells)
@@ -55,6 +62,30 @@ def _separates(cells: pl.Series, separator: str) -> bool:
     texts = texts.filter(texts.str.contains(rf"{separator}\s*\S"))
     parts, words = (texts.str.count_matches(pattern).sum() for pattern in (f"[^{separator}]+", r"[^\s;]+"))
     return len(texts) > _SEPARATED_SHARE * cells.count() and words <= _WORDS_IN_VALUE * parts
+
+
+def _with_numbers(cells: pl.Series, place: str, reading: Reading) -> pl.Series:
+    """Spell out the numbers that have an exponent, an accountant's minus or wide digits, in a column of numbers."""
+    if not cells.str.contains(_ODD_NUMBER).any():
+        return cells
+    texts = cells.str.normalize("NFKC").str.replace(_NEGATIVE, "-$1$2")
+    is_number = texts.str.contains(r"^[-+]?[0-9][0-9.,]*(?:[eE][-+][0-9]+)?$").fill_null(False)
+    if 2 * is_number.sum() <= cells.count() or cells.str.contains(_BRACKETED_YEAR).any():
+        return cells
+    if len(cut := texts.filter(texts.str.contains(_CUT_CODE))):
+        advice = "so it is left out. Format the column as text, and enter it again"
+        reading.remark(f"{place}, column {cells.name}", f"{cut[0]} may be a code that has lost digits, {advice}")
+    scaled = texts.filter(is_number & texts.str.contains("[eE]")).unique()
+    spelt = {text: None if re.match(_CUT_CODE, text) else _in_full(text) for text in scaled}
+    return texts.replace(spelt).zip_with(is_number, cells)
+
+
+def _in_full(number: str) -> str:
+    try:
+        value = Decimal(number.replace(",", "."))
+    except InvalidOperation:
+        return number
+    return f"{value:f}" if abs(value.adjusted()) < _MOST_DIGITS else number
 
 
 def _with_dates(cells: pl.Series, place: str, reading: Reading) -> pl.Series:
