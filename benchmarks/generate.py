@@ -46,11 +46,15 @@ def phrases(rng: np.random.Generator, words: pl.Series, lengths: np.ndarray) -> 
     return pl.select(pl.concat_str(columns, separator=" ", ignore_nulls=True)).to_series()
 
 
-def make_world(rng: np.random.Generator, size: int, skew: str | None) -> World:
-    authors, books = size * 3 // 5, size - size * 3 // 5
+def made_up_words(rng: np.random.Generator, size: int) -> pl.Series:
+    """A vocabulary for so many entities."""
     sounds = pl.Series([onset + vowel for onset in [*"bdfgklmnprstv", "br", "ch", "st", ""] for vowel in "aeiouyäø"])
     words = phrases(rng, sounds.gather(rng.permutation(len(sounds))), rng.integers(2, 6, 3000 + size // 5))
-    words = words.str.replace_all(" ", "").str.to_titlecase()
+    return words.str.replace_all(" ", "").str.to_titlecase()
+
+
+def make_world(rng: np.random.Generator, size: int, skew: str | None) -> World:
+    authors, books, words = size * 3 // 5, size - size * 3 // 5, made_up_words(rng, size)
     people = (
         phrases(rng, words[: len(words) // 30], np.ones(authors, int))
         + " "

@@ -46,6 +46,11 @@ def test_the_made_up_wikidata_can_be_looked_up(tmp_path, monkeypatch):
     assert not links.warnings
 
 
+def test_dedupe():
+    output = subprocess.check_output([sys.executable, ROOT / "benchmarks/dedupe.py", "--rows", "500"], text=True)
+    assert float(output.splitlines()[-1].split("|")[5]) > 95
+
+
 def test_methods(tmp_path):
     assert "| Mean | 100.0 | 100.0 |" in run("methods.py", tmp_path)
 

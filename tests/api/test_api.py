@@ -8,7 +8,7 @@ from rdflib import OWL, URIRef
 
 import linkforge
 from linkforge.options import RULES, names_in
-from linkforge.options.rules import BOTH_SIDES, LINKING, MATCHING, ONE_SIDE, Group
+from linkforge.options.rules import BOTH_SIDES, DEDUPLICATING, LINKING, MATCHING, ONE_SIDE, Group
 from tests.support import ARCHIVE, GUIDE, REFERENCE, ROOT, link
 
 
@@ -104,6 +104,7 @@ def test_a_linkset_is_searched_filtered_and_made_a_graph():
     [
         *[
             ("link", LINKING),
+            ("dedupe", DEDUPLICATING),
             ("explain", MATCHING),
             ("compare", BOTH_SIDES),
             ("profile", ONE_SIDE),

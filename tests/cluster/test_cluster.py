@@ -20,6 +20,7 @@ from linkforge.read.interning import batches
 from linkforge.read.transport import streams
 from tests.lookup import world
 from tests.support import ARCHIVE, COMMAND, GUIDE, PREFIXES, REFERENCE, A, B, crowd, run, tangle
+from tests.tables import IRI, as_csv, people, person
 
 fsspec = pytest.importorskip("fsspec", reason="The cluster extra is not installed")
 
@@ -51,6 +52,15 @@ def test_the_links_are_those_of_a_local_run_and_the_driver_holds_no_strings(clus
     options = {"method": method, "seeds": [(A + "e1", B + "e1"), (A + "e2", B + "e2", 0)], "with_schema": True}
     assert_same(linkforge.link(*files, cluster=cluster.client, **options), linkforge.link(*files, **options))
     assert loaded == ({"_Preparation", "GreedySearch", "StaticScore"} if method == "sigma" else set())
+
+
+def test_duplicates_in_a_table_and_links_by_group(cluster, write):
+    table = write("a.csv", as_csv([*people(), *([f"copy{n}", *person(n)[1:]] for n in range(20))]))
+    assert_same(linkforge.dedupe(table, iri=IRI, cluster=cluster.client), linkforge.dedupe(table, iri=IRI))
+    options = {"source_iri": IRI, "target_iri": B + "{id}", "cardinality": "auto"}
+    assert_same(
+        linkforge.link(table, table, cluster=cluster.client, **options), linkforge.link(table, table, **options)
+    )
 
 
 def test_a_doubtful_side_is_settled_on_the_cluster(cluster, write):

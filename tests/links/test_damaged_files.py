@@ -45,6 +45,6 @@ def test_a_schema_with_an_unknown_kind(write):
 
 
 def test_more_links_than_a_sheet_holds(tmp_path, monkeypatch):
-    monkeypatch.setattr(workbook, "_MOST_ROWS", 5)
+    monkeypatch.setattr(workbook, "MOST_ROWS", 5)
     with pytest.raises(linkforge.OutputError, match="A sheet holds 4 links"):
         linkforge.read_links(REFERENCE).write(tmp_path / "links.xlsx")

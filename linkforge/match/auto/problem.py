@@ -21,7 +21,7 @@ from linkforge.match.auto.compare.text import Descriptions, Text
 from linkforge.match.auto.describe import alone
 from linkforge.match.auto.describe.description import Description
 from linkforge.match.auto.propose.acronyms import spelt_out
-from linkforge.match.auto.propose.keys import copies, sharing_a_key_field, sharing_one_of_many_names
+from linkforge.match.auto.propose.keys import sharing_a_key_field, sharing_one_of_many_names
 from linkforge.match.candidates.shared_words import sharing_words
 from linkforge.match.seeds import Seeds
 from linkforge.match.task import Encoder, Task, both, in_step
@@ -188,7 +188,7 @@ def _initial_pairs(
 ) -> tuple[Meanings | None, Ints, Ints, Ints]:
     """Return the names' embeddings, if they are wanted, and a problem's key pairs, name pairs and static pairs."""
     if len(sides) == 1:
-        key_pairs, name_pairs = copies(sides[0]), np.empty(0, np.int64)
+        key_pairs, name_pairs = alone.copies(sides[0].values), np.empty(0, np.int64)
     else:
         key_pairs, name_pairs = sharing_a_key_field(*sides), sharing_one_of_many_names(sides[0].names, sides[1].names)
     acronyms = spelt_out(sides[0].names, sides[-1].names, breadth.by_words)

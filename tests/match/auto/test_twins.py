@@ -194,7 +194,9 @@ def test_word_similarity(one, other):
         expected = spelling if spelling >= 0.6 and len(longer) >= 4 else 0
     names = (Names(np.array([0, 1]), np.zeros(1, np.int32), pl.Series([name])) for name in (one, other))
     nothing_lost = Losses(np.zeros(2, np.float32), np.zeros(2, np.float32), np.full(4, 0.5))
-    assert compare(NameComparer.of(names), nothing_lost, np.zeros(1, np.int64)).similarity[0] == pytest.approx(expected)
+    assert compare(NameComparer.of(list(names)), nothing_lost, np.zeros(1, np.int64)).similarity[0] == pytest.approx(
+        expected
+    )
 
 
 @given(SEEDS)

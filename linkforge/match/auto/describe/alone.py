@@ -1,19 +1,45 @@
-"""This module leaves out the values that mislead when a dataset is compared with itself."""
+"""This module finds the exact copies in one dataset, and the values that mislead when it is compared with itself."""
 
 import numpy as np
+import polars as pl
 
-from linkforge.core.arrays import Bools, counts, distinct, pack, sums, unpack
+from linkforge.core.arrays import Bools, Ints, added, counts, distinct, marks, pack, sums, unpack, within
 from linkforge.core.numbering import numbered
 from linkforge.kb.model import Facts, KnowledgeBase
 from linkforge.kb.names import Names
 from linkforge.kb.values.kinds import NO_DATE
+from linkforge.kb.values.stand_ins import are_stand_ins
 from linkforge.match.auto import constants
 
 _CODE = r"^[^\s.]*[0-9][^\s.]*$|^\S+://\S+$"
 _TIME_STAMP = r"[0-9][T ][0-9]{1,2}:[0-9]{2}"
 
 
-def are_record_ids(kb: KnowledgeBase, name_iris: set[str]) -> Bools:
+def are_void(kb: KnowledgeBase, name_iris: set[str]) -> Bools:
+    """Mark the facts that are record ids or stand-ins.
+
+    A value may be common only because one record has many copies. So exact copies count once, and an entity with
+    little else keeps its stand-ins.
+    """
+    facts, is_id = kb.properties, _are_record_ids(kb, name_iris)
+    once = facts.where(~is_id & ~marks(len(kb), unpack(copies(facts.where(~is_id)))[1])[facts.subjects])
+    stand_ins = distinct(pack(once.predicates, once.objects)[are_stand_ins(once, kb.literals)])
+    is_stand_in = within(pack(facts.predicates, facts.objects), stand_ins)
+    has_enough = 2 * counts(facts.subjects[is_stand_in], len(kb)) <= np.diff(facts.starts)
+    found: Bools = is_id | (is_stand_in & has_enough[facts.subjects])
+    return found
+
+
+def copies(values: Facts) -> Ints:
+    """Return a chain of pairs through each set of entities that have just the same values, however many they are."""
+    hashes = pl.Series(pack(values.predicates, values.objects)).hash().to_numpy()
+    totals = added(np.zeros(len(values.starts) - 1, np.uint64), values.subjects, hashes)
+    order = np.argsort(totals, kind="stable")
+    is_copy = (totals[order[1:]] == totals[order[:-1]]) & (totals[order[1:]] != 0)
+    return pack(order[:-1][is_copy], order[1:][is_copy])
+
+
+def _are_record_ids(kb: KnowledgeBase, name_iris: set[str]) -> Bools:
     """Mark the facts of the properties in which every entity has a code or a time stamp of its own.
 
     Those tell two records apart, and not two things. An authority's ids are missing for some, or shared by duplicates.
@@ -38,11 +64,4 @@ def say_too_little(values: Facts, names: Names) -> Bools:
     _, numbers = numbered(pack(values.predicates, values.objects))
     log_shares = sums(values.subjects, np.log(np.bincount(numbers) / size)[numbers], size)
     found: Bools = (np.diff(names.starts) == 0) & (size * np.exp(log_shares) > min(constants.FEW_ENTITIES, size / 2))
-    return found
-
-
-def unless_most(is_stand_in: Bools, facts: Facts) -> Bools:
-    """Unmark the stand-ins of the entities that have little else. They are so common for being one record's copies."""
-    subjects, sizes = facts.subjects, np.diff(facts.starts)
-    found: Bools = is_stand_in & (2 * counts(subjects[is_stand_in], len(sizes)) <= sizes)[subjects]
     return found

@@ -51,9 +51,8 @@ class Description(NamedTuple):
     @classmethod
     def of(cls, kb: KnowledgeBase, forms: tuple[NameForm, ...], work: Work, is_alone: bool = False) -> Self:
         """Describe one side, whose names are in the properties that `forms` lists. It may be the only one."""
-        name_iris, is_void = {iri for form in forms for iri in form}, are_stand_ins(kb.properties, kb.literals)
-        if is_alone:
-            is_void = alone.unless_most(is_void, kb.properties) | alone.are_record_ids(kb, name_iris)
+        name_iris = {iri for form in forms for iri in form}
+        is_void = alone.are_void(kb, name_iris) if is_alone else are_stand_ins(kb.properties, kb.literals)
         kb = replace(kb, properties=kb.properties.where(~is_void))
         own, own_paths = own_values(kb, name_iris, work, is_alone)
         loans = _loans(kb)

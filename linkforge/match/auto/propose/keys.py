@@ -6,7 +6,7 @@ They are a start where the text gives none.
 import numpy as np
 import polars as pl
 
-from linkforge.core.arrays import Ints, added, column, distinct, pack, unpack
+from linkforge.core.arrays import Ints, column, distinct, pack, unpack
 from linkforge.kb.names import Names, exact_pairs
 from linkforge.kb.values.kinds import NO_DATE
 from linkforge.match.auto import constants
@@ -33,16 +33,6 @@ def sharing_one_of_many_names(source: Names, target: Names) -> Ints:
     pairs = pairs[np.maximum(sizes[0][left], sizes[1][right]) > constants.MAX_NAMES]
     fewest = max(constants.MIN_KEY_PAIRS, constants.MIN_KEY_SHARE * min(map(np.count_nonzero, sizes)))
     return pairs if len(pairs) >= fewest else pairs[:0]
-
-
-def copies(side: Description) -> Ints:
-    """Return a chain of pairs through each set of entities that have just the same values, however many they are."""
-    values = side.values
-    hashes = pl.Series(pack(values.predicates, values.objects)).hash().to_numpy()
-    totals = added(np.zeros(len(values.starts) - 1, np.uint64), values.subjects, hashes)
-    order = np.argsort(totals, kind="stable")
-    is_copy = (totals[order[1:]] == totals[order[:-1]]) & (totals[order[1:]] != 0)
-    return pack(order[:-1][is_copy], order[1:][is_copy])
 
 
 def _keys(side: Description) -> pl.DataFrame:
