@@ -39,6 +39,11 @@ class SideGroups(NamedTuple):
         tree = dedupe.grouped(Task(kb, kb, Seeds(), schema, MatchOptions(), task.work, is_one_dataset=True))[2].tree
         return cls(tree.groups, tree.weakest(pack(tree.groups, np.arange(len(tree.groups)))))
 
+    @property
+    def are_common(self) -> bool:
+        """Tell whether this side has many duplicates, by the lower bar that holds once the other is known to."""
+        return bool(np.mean(self.groups != np.arange(len(self.groups))) > constants.NAMESAKE_SHARE / 2)
+
 
 def of_members(sides: Sequence[SideGroups], pairs: Ints) -> Ints:
     """Return every pair of members of the groups that the pairs join, unless those are very many."""

@@ -20,9 +20,10 @@ _ENTITY = r"&#?\w+;"
 _SEPARATED_SHARE, _WORDS_IN_VALUE = 0.05, 4
 """The least share of a column's cells that hold a separator, and the most words between two, on average. A semicolon or
 a line break that is rarer, or that parts longer texts, is punctuation."""
-_NEGATIVE = r"^(?:\(([0-9][0-9.,]*)\)|([0-9][0-9.,]*[.,][0-9]+)-)$"
+_AMOUNT = r"([0-9][0-9.,]*[.,][0-9]+)"
+_NEGATIVE = rf"^(?:\({_AMOUNT}\)|{_AMOUNT}-)$"
+"""A whole number in brackets is likelier to be a year, or the issue of a journal."""
 _ODD_NUMBER = rf"{_NEGATIVE}|[0-9][eE][-+][0-9]+$|^\W?[０-９]"
-_BRACKETED_YEAR = r"^\([12][0-9]{3}\)$"
 _CUT_CODE = r"^[0-9][.,][0-9]{1,5}E\+1[1-9]$"
 """This is how a spreadsheet saves an ISBN or a barcode that it took for a number."""
 _MOST_DIGITS = 30
@@ -70,7 +71,7 @@ def _with_numbers(cells: pl.Series, place: str, reading: Reading) -> pl.Series:
         return cells
     texts = cells.str.normalize("NFKC").str.replace(_NEGATIVE, "-$1$2")
     is_number = texts.str.contains(r"^[-+]?[0-9][0-9.,]*(?:[eE][-+][0-9]+)?$").fill_null(False)
-    if 2 * is_number.sum() <= cells.count() or cells.str.contains(_BRACKETED_YEAR).any():
+    if 2 * is_number.sum() <= cells.count():
         return cells
     if len(cut := texts.filter(texts.str.contains(_CUT_CODE))):
         advice = "so it is left out. Format the column as text, and enter it again"

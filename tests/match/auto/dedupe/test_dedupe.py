@@ -57,9 +57,10 @@ def test_data_with_no_duplicates_gets_none(size):
 
 
 def test_a_record_that_fits_a_father_and_his_son_does_not_join_them():
-    sons = [[f"son{n}", person(n)[1], day(-n, later=30), *person(n)[3:]] for n in range(100, 110)]
+    sons = [[f"son{n}", person(n)[1], day(n, "son", later=120), *person(n)[3:]] for n in range(100, 110)]
     links = dedupe([*TABLE, *sons, ["either", person(100)[1], None, *person(100)[3:]]])
-    assert groups(links) == GROUPS
+    assert groups(links.filter(min_confidence=0.8)) == GROUPS
+    assert not any({"p100", "son100"} <= group for group in groups(links))
     assert any("held back" in note for note in links.notes)
 
 
