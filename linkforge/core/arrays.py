@@ -141,6 +141,13 @@ def affordable(costs: Ints, budget: int) -> Bools:
     return marks(len(costs), order[np.cumsum(costs[order]) <= budget])
 
 
+def stable_order(values: NDArray[Any]) -> Ints:
+    """Return the positions that sort the values, equal ones as they came. Numpy's stable sort is many times slower."""
+    order = np.argsort(values)
+    runs = offsets(run_heads(values[order]))[1:]
+    return order if not len(runs) or runs[-1] == len(runs) else np.sort(pack(runs, order)) & 0xFFFFFFFF
+
+
 def distinct(values: Ints) -> Ints:
     """Return the sorted distinct values. `np.unique` hashes them, which is many times slower at our sizes."""
     values = np.sort(values)

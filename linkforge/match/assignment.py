@@ -3,9 +3,8 @@
 from typing import NamedTuple, Self
 
 import numpy as np
-import polars as pl
 
-from linkforge.core.arrays import NONE, Bools, Floats, Ints, column
+from linkforge.core.arrays import NONE, Bools, Floats, Ints, marks, ranks, stable_order
 from linkforge.core.compiled import FAR, kernel, prefetch
 
 
@@ -29,34 +28,45 @@ ONE_TO_ONE = Cardinality()
 
 def assign(ends: tuple[Ints, Ints], scores: Floats, many: Cardinality = ONE_TO_ONE) -> Bools:
     """Mark the pairs that are kept when each, best first, is taken if the cardinality still allows it."""
-    order = column(pl.DataFrame({"cost": -scores}).select(pl.arg_sort_by("cost", maintain_order=True)), "cost")
-    return _assign(*ends, order, many.source, many.target)
+    left, right = (np.ascontiguousarray(side, np.int32) for side in ends)
+    taken, kept = (marks(left.max(initial=0) + 1), marks(right.max(initial=0) + 1)), marks(len(left))
+    _assign((left, right), stable_order(-scores), many, taken, kept)
+    return kept
 
 
-@kernel
 def leaders(entities: Ints, scores: Floats, size: int, count: int) -> Ints:
     """Return for each of `size` entities the positions of its `count` best scores above -inf, best first, or NONE."""
     best = np.full((size, count), NONE, np.int32)
-    best_scores = np.full((size, count), -np.inf)
-    for position in range(len(entities)):
-        entity, score, slot = entities[position], scores[position], count
-        prefetch(best, count * entities[min(position + FAR, len(entities) - 1)])
-        prefetch(best_scores, count * entities[min(position + FAR, len(entities) - 1)])
-        while slot and best_scores[entity, slot - 1] < score:
-            slot -= 1
-            if slot + 1 < count:
-                best[entity, slot + 1], best_scores[entity, slot + 1] = best[entity, slot], best_scores[entity, slot]
-            best[entity, slot], best_scores[entity, slot] = position, score
+    _fill_leaders(entities, scores.astype(np.float64, copy=False), best)
     return best
 
 
+def leading_rows(entities: Ints, scores: Floats, widths: Ints) -> Ints:
+    """Return the positions of each entity's best scores, as many as its width."""
+    rows = np.flatnonzero(widths[entities])
+    wanted = np.flatnonzero(widths)
+    best = leaders(ranks(wanted, len(widths))[entities[rows]], scores[rows], len(wanted), int(widths.max(initial=1)))
+    found: Ints = rows[best[(np.arange(best.shape[1]) < widths[wanted, None]) & (best != NONE)]]
+    return found
+
+
 @kernel
-def _assign(left: Ints, right: Ints, order: Ints, left_repeats: bool, right_repeats: bool) -> Bools:
-    kept = np.zeros(len(left), np.bool_)
-    if len(left):
-        left_taken, right_taken = np.zeros(left.max() + 1, np.bool_), np.zeros(right.max() + 1, np.bool_)
-        for pair in order:
-            if not (left_taken[left[pair]] or right_taken[right[pair]]):
-                kept[pair] = True
-                left_taken[left[pair]], right_taken[right[pair]] = not left_repeats, not right_repeats
-    return kept
+def _fill_leaders(entities: Ints, scores: Floats, best: Ints) -> None:
+    count = best.shape[1]
+    for position in range(len(entities)):
+        entity, score = entities[position], scores[position]
+        prefetch(best, count * entities[min(position + FAR, len(entities) - 1)])
+        slot = count if score > -np.inf else 0
+        while slot and (best[entity, slot - 1] == NONE or scores[best[entity, slot - 1]] < score):
+            slot -= 1
+            if slot + 1 < count:
+                best[entity, slot + 1] = best[entity, slot]
+            best[entity, slot] = position
+
+
+@kernel
+def _assign(ends: tuple[Ints, Ints], order: Ints, many: Cardinality, taken: tuple[Bools, Bools], kept: Bools) -> None:
+    for pair in order:
+        left, right = ends[0][pair], ends[1][pair]
+        if not (taken[0][left] or taken[1][right]):
+            kept[pair], taken[0][left], taken[1][right] = True, not many.source, not many.target

@@ -90,10 +90,15 @@ def _products(left: Rows, right: Rows, pairs: Ints) -> Floats:
     for row in range(len(pairs)):
         prefetch(right.starts, target_at(pairs, row + FAR))
         prefetch_row(right, target_at(pairs, row + NEAR))
-        i, j = pairs[row] >> 32, pairs[row] & 0xFFFFFFFF
-        is_shorter = left.starts[i + 1] - left.starts[i] <= right.starts[j + 1] - right.starts[j]
-        found[row] = _product(left, i, right, j) if is_shorter else _product(right, j, left, i)
+        found[row] = product(left, pairs[row] >> 32, right, pairs[row] & 0xFFFFFFFF)
     return found
+
+
+@inner
+def product(left: Rows, i: int, right: Rows, j: int) -> float:
+    """Return the dot product of two rows."""
+    is_shorter = left.starts[i + 1] - left.starts[i] <= right.starts[j + 1] - right.starts[j]
+    return _product(left, i, right, j) if is_shorter else _product(right, j, left, i)
 
 
 @inner

@@ -86,15 +86,15 @@ close values share a token across a border. Each further grid costs a token."""
 
 # Propose
 
-PROPOSAL_BUDGET, MIN_PROPOSALS, MAX_PROPOSALS = 1_000_000, 2, 5
-"""The partners that all entities together propose from one index, and the bounds for each entity. Two give a best
-candidate and a decoy. Higher costs time and memory. Lower misses partners: with no budget, one pair loses 4.1."""
-MAX_GRAPH_PROPOSALS, MAX_KEPT = 3, 4
-"""The most partners that an entity proposes by the graph, which proposes anew in each round, and the most candidates
-that it keeps between rounds. Higher makes each round slower. Lower loses partners that start as rivals."""
-BLOCK_PAIRS = 6
-"""The pairs that two shared words or an acronym may propose, for each proposal that an entity is allowed. Higher
-floods the candidates with common names. Lower misses namesakes."""
+SAMPLED_ENTITIES = 16_000
+"""The most entities of a side that search widely. Higher is slower on large data. Lower gives a noisier curve where few
+entities have a partner."""
+TEXT_PROPOSALS, GRAPH_PROPOSALS, KEPT_CANDIDATES = (0, 0, 2, 5), (0, 1, 1, 3), (0, 0, 2, 4)
+"""For each `Effort`, the partners that an entity proposes from each index of the text and of the graph, and those that
+it keeps between rounds. Higher makes each round slower. Lower loses partners that start as rivals."""
+BLOCK_PAIRS = 30
+"""The pairs that two shared words or an acronym may propose. Higher floods the candidates with common names. Lower
+misses namesakes."""
 MIN_KEY, KEY_DECIMALS = 6, 3
 """The characters in the shortest value that is unlikely to agree by chance, and the decimals of a degree in a place's
 key, which is about 100 m wide. Higher finds fewer pairs to start from. Lower starts from accidents."""
@@ -363,6 +363,8 @@ refuses data with thousands of copies of one thing."""
 MAX_MEMBER_PAIRS = 10_000
 """The most pairs that a link between two groups may stand for. Higher costs time by the square. Lower leaves large
 groups with the links of single members."""
+WIDELY_GROUPED = 200_000
+"""The most entities of a dataset in which all search widely. Higher costs memory. Lower misses poor copies."""
 GROUP_SEARCH_ROUNDS, MAX_GROUPING_ROUNDS = 3, 8
 """The rounds in which the text proposes pairs, and the most rounds. More cost time. Fewer leave large groups in parts,
 and stop before the weights have settled."""

@@ -41,7 +41,7 @@ def match(task: Task) -> Matches:
     if is_by_group and any(wanted):  # The other side shows duplicates that are too unlike to find each other.
         del findings
         many = Cardinality(wanted.source or groups[1].are_common, wanted.target or groups[0].are_common)
-        findings = search(problem := problem.allowing(many), groups)
+        findings = search(problem := problem._replace(cardinality=many), groups)
     tested = _tested(problem, findings) if any(problem.is_excerpt) else findings
     findings = tested or findings
     notes = [*[_UNTESTED] * (not tested), *_tie_notes(findings, problem.cardinality), *notes]

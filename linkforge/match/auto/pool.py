@@ -6,19 +6,23 @@ from itertools import product
 
 import numpy as np
 
-from linkforge.core.arrays import Bools, Floats, Ints, distinct, marks, places
+from linkforge.core.arrays import Bools, Floats, Ints, distinct, marks, places, within
 from linkforge.core.work import partitions
+from linkforge.match.assignment import leading_rows
 from linkforge.match.auto import constants, signals
 from linkforge.match.auto.compare import graph
 from linkforge.match.auto.compare.kinds import KindModel
 from linkforge.match.auto.compare.text import TextModel, learn_text
-from linkforge.match.auto.decide.contest import OPEN, Contest, Decision, Entrants
+from linkforge.match.auto.decide.contest import OPEN, Contest, Decision
 from linkforge.match.auto.decide.spread import Beliefs, sampled
 from linkforge.match.auto.problem import Problem
+from linkforge.match.auto.propose.effort import Effort
 from linkforge.match.auto.signals import Basis
 from linkforge.match.auto.signals.batch import Knowledge, PairBatch
 from linkforge.match.candidates.nearest import nearest
 from linkforge.match.sparse import Matrix
+
+Spaces = Sequence[Sequence[Matrix]]
 
 
 class Pool:
@@ -33,6 +37,8 @@ class Pool:
         self._model = self._learn(examples, self.pairs, examples)
         self._proposed = [hints, problem.seeds.fixed, problem.seeds.rejected, problem.static_pairs]
         self._learned_from, self._is_stale = 0, False
+        self._searched_by = self.pairs
+        """The links that the last search of the graph knew."""
 
     def relearn_text(self, beliefs: Beliefs) -> None:
         """Learn the text model anew, unless it came from so many links that more would change nothing."""
@@ -42,14 +48,16 @@ class Pool:
         del self._model  # It is the largest thing held.
         self._model, self._is_stale = self._learn(beliefs.training, beliefs.rivals, beliefs.confident), True
 
-    def search_text(self, beliefs: Beliefs) -> None:
+    def search_text(self, beliefs: Beliefs, *, only_sample: bool = False) -> None:
         """Propose the nearest partners by text, for the next `refresh` to take in."""
-        self._proposed.append(self._by_text(self._searching(beliefs)))
+        spaces = self._model.words, self._model.trigrams
+        self._propose(spaces, beliefs, constants.TEXT_PROPOSALS, [np.bool_(not only_sample)] * 2)
 
     def refresh(self, beliefs: Beliefs) -> Knowledge:
         """Take in the pairs that the text and the links propose, and bring every signal up to date."""
         known = self._knowledge(beliefs)
-        self._proposed.append(self._by_graph(known.graph_vectors, self._searching(beliefs)))
+        spaces = known.graph_vectors.neighbours, known.graph_vectors.facts
+        self._propose(spaces, beliefs, constants.GRAPH_PROPOSALS, self._have_news(beliefs))
         is_outdated, self._is_stale = self._take_proposed() | self._is_stale, False
         shares = self.values_by_row(beliefs.links, beliefs.independent_share, otherwise=1)
         parts = partitions(len(self.pairs))
@@ -73,14 +81,21 @@ class Pool:
 
     def proposals(self, vectors: graph.GraphVectors, searching: list[Bools]) -> Ints:
         """Return the pairs that the `searching` entities would propose now, without taking them in."""
-        return np.concatenate([self._by_graph(vectors, searching), self._by_text(searching)])
+        by_text, by_graph = (self._model.words, self._model.trigrams), (vectors.neighbours, vectors.facts)
+        searches = (by_text, constants.TEXT_PROPOSALS), (by_graph, constants.GRAPH_PROPOSALS)
+        eligible, work = self._problem.eligible, self._problem.work
+        return np.concatenate(
+            [nearest(one, [max(wide) * own for own in searching], eligible, work) for one, wide in searches]
+        )
 
     def prune(self, contest: Contest, decision: Decision, beliefs: Beliefs) -> None:
         """Drop the candidates that are neither plausible nor among the best of an entity that is still looking."""
-        sides = (side._replace(sample_weights=beliefs.sample_weights[n]) for n, side in enumerate(contest.sides))
+        widths = (search.widths(constants.KEPT_CANDIDATES) for search in beliefs.searches)
         leading = self._problem.work.here().run(
-            partial(_leading, side, scores, self._problem.breadth.kept)
-            for side, scores in product(sides, (contest.scores, decision.net_score))
+            partial(leading_rows, side.entities, scores, own)
+            for (side, own), scores in product(
+                zip(contest.sides, widths, strict=True), (contest.scores, decision.net_score)
+            )
         )
         keep = marks(len(self.pairs), *leading) | self.holds(beliefs.links)
         # A plausible pair is kept whatever its rank, since an entity may have many duplicates.
@@ -106,23 +121,32 @@ class Pool:
         problem = self._problem
         return learn_text(problem.text, problem.bags, map(sampled, examples), problem.given_fields, problem.work)
 
-    def _by_text(self, searching: list[Bools]) -> Ints:
-        return self._nearest((self._model.words, self._model.trigrams), searching, self._problem.breadth.by_text)
+    def _have_news(self, beliefs: Beliefs) -> list[Bools]:
+        """Mark the entities with a neighbour that has been linked since the last search of the graph."""
+        links = np.sort(np.concatenate([beliefs.training, self._problem.seeds.mentioned]))
+        new, self._searched_by = links[~within(links, self._searched_by)], links
+        return self._problem.work.call(graph.next_to, self._problem.graphs, new)
 
-    def _by_graph(self, vectors: graph.GraphVectors, searching: list[Bools]) -> Ints:
-        return self._nearest((vectors.neighbours, vectors.facts), searching, self._problem.breadth.by_graph)
-
-    def _nearest(self, spaces: Sequence[Sequence[Matrix]], searching: list[Bools], count: int) -> Ints:
-        """Within one dataset, those that search find only each other, and each finds itself first."""
-        problem = self._problem
-        if problem.is_one_dataset:
-            return nearest(spaces, searching, [problem.eligible[0] & searching[0]] * 2, count + 1, problem.work)
-        return nearest(spaces, searching, problem.eligible, count, problem.work)
-
-    def _searching(self, beliefs: Beliefs) -> list[Bools]:
-        """Mark the entities that look for partners. Those of a look-up were found by the others, and do not."""
-        sides = zip(beliefs.sample_weights, self._problem.is_excerpt, strict=True)
-        return [(weights > 0) & (not is_excerpt) for weights, is_excerpt in sides]
+    def _propose(
+        self, spaces: Spaces, beliefs: Beliefs, by_effort: tuple[int, ...], has_cause: Sequence[Bools | np.bool_]
+    ) -> None:
+        """Let the sample search, and the other entities that have cause to. Those of a look-up never do."""
+        problem, efforts = self._problem, [search.efforts for search in beliefs.searches]
+        widths = [
+            search.widths(by_effort) * (not own)
+            for search, own in zip(beliefs.searches, problem.is_excerpt, strict=True)
+        ]
+        if problem.is_one_dataset:  # Those that search find only each other, and each finds itself first.
+            is_searching = widths[0] > 0
+            eligible = [problem.eligible[0] & is_searching] * 2
+            self._proposed.append(nearest(spaces, [widths[0] + is_searching, widths[1]], eligible, problem.work))
+            return
+        sample = [own * (effort == Effort.WIDE) for own, effort in zip(widths, efforts, strict=True)]
+        others = [(own - wide) * cause for own, wide, cause in zip(widths, sample, has_cause, strict=True)]
+        # A settled entity can only be a decoy, and none but the sample needs those.
+        unsettled = [own & ~search.is_settled for own, search in zip(problem.eligible, beliefs.searches, strict=True)]
+        self._proposed.append(nearest(spaces, sample, problem.eligible, problem.work))
+        self._proposed.append(nearest(spaces, others, unsettled, problem.work))
 
     def _take_proposed(self) -> Bools:
         """Add the proposed pairs, and mark the rows that are new, whose signals are yet to be filled in."""
@@ -144,7 +168,3 @@ def _measured(known: Knowledge, pairs: Ints, is_outdated: Bools, shares: Floats)
 
 def _all_measured(known: Knowledge, pairs: Ints) -> Floats:
     return signals.measured(PairBatch(known, pairs), *signals.Basis)
-
-
-def _leading(side: Entrants, scores: Floats, count: int) -> Ints:
-    return side.leaders(scores, count)[side.sample_weights > 0]

@@ -21,6 +21,7 @@ from linkforge.match.auto.compare.text import Descriptions, Text
 from linkforge.match.auto.describe import alone
 from linkforge.match.auto.describe.description import Description
 from linkforge.match.auto.propose.acronyms import spelt_out
+from linkforge.match.auto.propose.effort import Effort, Search
 from linkforge.match.auto.propose.keys import sharing_a_key_field, sharing_one_of_many_names
 from linkforge.match.candidates.shared_words import sharing_words
 from linkforge.match.seeds import Seeds
@@ -28,32 +29,6 @@ from linkforge.match.task import Encoder, Task, both, in_step
 from linkforge.schema.learn import shared_terms
 from linkforge.schema.model import Schema
 from linkforge.schema.resolve import property_counterparts, relation_counterparts
-
-
-class Breadth(NamedTuple):
-    """A breadth says how widely an entity looks for candidates.
-
-    In large data it looks less widely, unless it may have many partners.
-    """
-
-    by_text: int
-    by_graph: int
-    """Partners that it proposes from each index."""
-    by_words: int
-    """The most pairs that two shared words may propose."""
-    kept: int
-    """Candidates that it keeps: its best, its decoy, and their rivals."""
-
-    @classmethod
-    def of(cls, entities: int, many: Cardinality) -> Self:
-        affordable = min(max(constants.PROPOSAL_BUDGET // entities, constants.MIN_PROPOSALS), constants.MAX_PROPOSALS)
-        width = constants.MAX_PROPOSALS if any(many) else affordable
-        return cls(
-            width,
-            min(width, constants.MAX_GRAPH_PROPOSALS),
-            constants.BLOCK_PAIRS * width,
-            min(width, constants.MAX_KEPT),
-        )
 
 
 class Problem(NamedTuple):
@@ -78,7 +53,6 @@ class Problem(NamedTuple):
     """For each side, the entities that the user selected. None unless both sides have a selection."""
     seeds: Seeds
     cardinality: Cardinality
-    breadth: Breadth
     known_relations: KnownRelations
     given_fields: GivenFields | None
     work: Work
@@ -103,9 +77,8 @@ class Problem(NamedTuple):
         if task.is_one_dataset:
             entities = [work.call(_Entities.well_described, entities[0], sides[0], task.seeds.given)]
         source, target = both(entities)
-        breadth = Breadth.of(sum(len(side.eligible) for side in entities), many)
         meanings, key_pairs, name_pairs, static_pairs = work.call(
-            kept(partial(_initial_pairs, sides, task.encoder, breadth, work))
+            kept(partial(_initial_pairs, sides, task.encoder, work))
         )
         work.report("Indexing the text")
         text, bags, index = Text.of(sides, meanings, work)
@@ -115,7 +88,7 @@ class Problem(NamedTuple):
             descriptions=both(sides),
             text=text,
             bags=bags,
-            static_pairs=distinct(np.concatenate([static_pairs, sharing_words(index, breadth.by_words, work)])),
+            static_pairs=distinct(np.concatenate([static_pairs, sharing_words(index, constants.BLOCK_PAIRS, work)])),
             key_pairs=key_pairs if task.is_one_dataset else task.seeds.allowed(key_pairs),
             name_pairs=task.seeds.allowed(name_pairs),
             graphs=both(graphs),
@@ -125,7 +98,6 @@ class Problem(NamedTuple):
             selected=None if source.selected is None or target.selected is None else (source.selected, target.selected),
             seeds=task.seeds,
             cardinality=many,
-            breadth=breadth,
             known_relations=known_relations,
             given_fields=given_fields,
             work=work,
@@ -134,9 +106,23 @@ class Problem(NamedTuple):
             is_one_dataset=task.is_one_dataset,
         )
 
-    def allowing(self, many: Cardinality) -> Self:
-        """Return the same problem with another cardinality."""
-        return self._replace(cardinality=many, breadth=Breadth.of(sum(map(len, self.eligible)), many))
+    def searches(self, links: Ints, settled: Ints) -> tuple[Search, Search]:
+        """Return how each side searches, beside some `links`, of which some are `settled`.
+
+        An entity that may have many never settles.
+
+        The smaller side looks for partners. A look-up's entities were found by the others, so there it is those.
+        """
+        sizes = [np.count_nonzero(side) for side in self.eligible]
+        looking = self.is_excerpt.index(False) if sum(self.is_excerpt) == 1 else int(sizes[1] < sizes[0])
+        efforts = [Effort.WIDE] * 2 if any(self.cardinality) else np.roll([Effort.NARROW, Effort.WAITING], looking)
+        source, target = (
+            Search.of(marks(len(own), linked), marks(len(own), sure) & (not many), effort)
+            for own, linked, sure, many, effort in zip(
+                self.eligible, unpack(links), unpack(settled), self.cardinality, efforts, strict=True
+            )
+        )
+        return source, target
 
     def admitted(self, pairs: Ints) -> Ints:
         """Return the pairs that may be linked: those of eligible, selected entities, and accepted seeds.
@@ -184,18 +170,18 @@ class _Entities(NamedTuple):
 
 
 def _initial_pairs(
-    sides: Descriptions, encoder: Encoder | None, breadth: Breadth, work: Work
+    sides: Descriptions, encoder: Encoder | None, work: Work
 ) -> tuple[Meanings | None, Ints, Ints, Ints]:
     """Return the names' embeddings, if they are wanted, and a problem's key pairs, name pairs and static pairs."""
     if len(sides) == 1:
         key_pairs, name_pairs = alone.copies(sides[0].values), np.empty(0, np.int64)
     else:
         key_pairs, name_pairs = sharing_a_key_field(*sides), sharing_one_of_many_names(sides[0].names, sides[1].names)
-    acronyms = spelt_out(sides[0].names, sides[-1].names, breadth.by_words)
+    acronyms = spelt_out(sides[0].names, sides[-1].names, constants.BLOCK_PAIRS)
     if encoder is None:
         return None, key_pairs, name_pairs, acronyms
     meanings = Meanings.of(sides, encoder, work)
-    nearest = meanings.nearest(breadth.by_text)
+    nearest = meanings.nearest(max(constants.TEXT_PROPOSALS))
     key_pairs = np.union1d(key_pairs, meanings.translations(nearest, work))
     return meanings, key_pairs, name_pairs, np.concatenate([acronyms, nearest])
 

@@ -106,7 +106,7 @@ class _Rounds:
         if number > 0 and number in constants.RELEARNING_ROUNDS:
             pool.relearn_text(self._beliefs)
         if number in constants.TEXT_SEARCH_ROUNDS:
-            pool.search_text(self._beliefs)
+            pool.search_text(self._beliefs, only_sample=number == 0)
         known = pool.refresh(self._beliefs)
         if number == 0:
             self._floor = self._midpoint_floor()
@@ -202,7 +202,8 @@ class _Rounds:
         pool, seeds = self._pool, self._problem.seeds
         verdicts = pool.holds(seeds.fixed).astype(np.int8) - pool.holds(seeds.rejected)
         strata = map(known.kinds.strata, (0, 1))
-        source, target = map(Entrants, unpack(pool.pairs), self._beliefs.sample_weights, strata)
+        sample_weights = (search.sample_weights for search in self._beliefs.searches)
+        source, target = map(Entrants, unpack(pool.pairs), sample_weights, strata)
         return Contest((source, target), self._scores(), np.zeros(len(verdicts), np.float32), verdicts, self._floor)
 
     def _decide(self, contest: Contest) -> Decision:

@@ -6,16 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from linkforge.core.arrays import Bools, Floats, Ints, insert_ranked, pack
+from linkforge.core.arrays import NONE, Bools, Floats, Ints, insert_ranked, pack
 from linkforge.core.compiled import inner, kernel, prefetch
 from linkforge.core.work import Work, kept, partitions
 from linkforge.match.candidates.index import inverted_index
-from linkforge.match.sparse import Matrix, Rows, prefetch_row
+from linkforge.match.sparse import Matrix, Rows, prefetch_row, product
 
 _SEARCHED_ROWS = 25_000
 """The entities that search in one step of the executor."""
 _EFFORT, _LEAST_BUDGET = 30_000_000, 300
 """Postings that one search reads in all, and at least for each entity. Small datasets are searched whole."""
+_SHORTLIST = 10
+"""The partners that are found by an entity's rare keys, and then ranked by all of them."""
 
 
 class _Accumulator(NamedTuple):
@@ -32,23 +34,22 @@ class _Accumulator(NamedTuple):
 
 def nearest(
     spaces: Sequence[Sequence[Matrix]],
-    searching: Sequence[Bools],
+    widths: Sequence[Ints],
     eligible: Sequence[Bools],
-    count: int,
     work: Work,
     budget: int | None = None,
 ) -> Ints:
-    """Pair each `searching` entity of each side with its `count` best `eligible` ones by dot product in each space.
+    """Pair each entity of each side with its best `eligible` ones by dot product in each space, up to its width.
 
     A space is the source's vectors and the target's. An entity looks up its rarest keys first, and stops at a `budget`
     of postings, which by default shrinks as the data grows. This is the bound on hubs.
     """
     budget = budget or max(_EFFORT // sum(map(len, eligible)), _LEAST_BUDGET)
-    rows = [np.flatnonzero(one & other).astype(np.int32) for one, other in zip(searching, eligible, strict=True)]
+    rows = [np.flatnonzero((one > 0) & other).astype(np.int32) for one, other in zip(widths, eligible, strict=True)]
     searches = [(space, side) for space in spaces for side in (0, 1) if len(rows[side])]
     indexes = work.run(kept(partial(_index, space[1 - side], eligible[1 - side], budget)) for space, side in searches)
     found = work.run(
-        partial(_search, space[side], index, count, budget, rows[side][part], side)
+        partial(_search, space, side, index, budget, rows[side][part], widths[side][rows[side][part]])
         for (space, side), index in zip(searches, indexes, strict=True)
         for part in partitions(len(rows[side]), _SEARCHED_ROWS)
     )
@@ -59,30 +60,57 @@ def _index(vectors: Matrix, eligible: Bools, budget: int) -> Rows:
     return inverted_index(Rows.of(vectors), vectors.shape[1], eligible, budget)
 
 
-def _search(vectors: Matrix, index: Rows, count: int, budget: int, rows: Ints, side: int) -> Ints:
-    queries, budget = Rows.of(vectors), min(budget, len(index.keys))
+def _search(space: Sequence[Matrix], side: int, index: Rows, budget: int, rows: Ints, widths: Ints) -> Ints:
+    queries, budget = Rows.of(space[side]), min(budget, len(index.keys))
     most = int((queries.starts[rows + 1] - queries.starts[rows]).max(initial=budget))
     slots = 4 << (most - 1).bit_length()  # A power of two, of which a row fills a quarter at most.
     sums = _Accumulator(np.zeros(slots, np.int32), np.zeros(slots, np.float32), np.empty(most + 1, np.int32))
-    ends = _nearest(queries, index, count, budget, rows, sums)
+    found = np.full((len(rows), max(int(widths.max()), _SHORTLIST) + 1), NONE, np.int32)
+    _nearest(queries, index, budget, rows, sums, found)
+    best = np.empty(found.shape[1], np.int32)
+    _rank_in_full(
+        queries, Rows.of(space[1 - side]), rows, widths.astype(np.int32), found, best, best.astype(np.float32)
+    )
+    numbers, places = np.nonzero(found != NONE)
+    ends = rows[numbers], found[numbers, places]
     return pack(*ends[::-1]) if side else pack(*ends)
 
 
 @kernel
-def _nearest(queries: Rows, index: Rows, count: int, budget: int, rows: Ints, sums: _Accumulator) -> tuple[Ints, Ints]:
-    """Return each row beside each of its best partners.
+def _nearest(queries: Rows, index: Rows, budget: int, rows: Ints, sums: _Accumulator, found: Ints) -> None:
+    """Put in `found` each row's best partners by the keys that it can afford.
 
     A row may read as many postings as it has keys, so that one with very many still finds those that are rarest.
     """
-    owners, found = np.empty(len(rows) * count, np.int32), np.empty(len(rows) * count, np.int32)
-    best, size = np.empty(count + 1, np.int32), 0
-    for number, row in enumerate(rows):
+    for number in range(len(rows)):
+        row, best = rows[number], found[number]
         _prefetch_postings(queries, rows[min(number + 4, len(rows) - 1)], rows[min(number + 2, len(rows) - 1)], index)
         longest = _longest_affordable(queries, row, index, max(budget, queries.starts[row + 1] - queries.starts[row]))
-        for place in range(_keep_best(sums, _accumulate(queries, row, index, longest, sums), best)):
-            owners[size], found[size] = row, sums.partners[best[place]]
-            size += 1
-    return owners[:size], found[:size]
+        held = _keep_best(sums, _accumulate(queries, row, index, longest, sums), best)
+        for place in range(len(best)):
+            best[place] = sums.partners[best[place]] if place < held else NONE
+
+
+@kernel
+def _rank_in_full(
+    queries: Rows, others: Rows, rows: Ints, widths: Ints, found: Ints, best: Ints, scores: Floats
+) -> None:
+    """Cut each row's partners down to its width, by all their keys. `best` and `scores` are working space."""
+    for number in range(len(rows)):
+        partners, width, held = found[number], widths[number], 0
+        for place in range(len(partners)):
+            prefetch(others.starts, found[min(number + 2, len(rows) - 1), place])
+            prefetch_row(others, max(found[min(number + 1, len(rows) - 1), place], 0))
+        if partners[width] == NONE:
+            continue
+        for place in range(len(partners)):
+            if partners[place] != NONE:
+                scores[place] = product(queries, rows[number], others, partners[place])
+                held = insert_ranked(best[: width + 1], held, place, scores)
+        for place in range(width):
+            best[place] = partners[best[place]]
+        for place in range(len(partners)):
+            partners[place] = best[place] if place < width else NONE
 
 
 @inner

@@ -76,7 +76,7 @@ def _candidates(task: Task, texts: Texts, weights: FeatureWeights, many: Cardina
     if task.options.typed:
         vectors = _within_types(vectors, _types(task))
     free = [unseeded | may_repeat for unseeded, may_repeat in zip(task.unlinked(task.seeds.fixed), many, strict=True)]
-    pairs = distinct(nearest([vectors], [free[0], np.zeros_like(free[1])], free, count, task.work, HOLDERS))
+    pairs = distinct(nearest([vectors], [count * free[0], 0 * free[1]], free, task.work, HOLDERS))
     return task.open_among(pairs[~within(pairs, np.sort(task.seeds.fixed))])
 
 

@@ -62,7 +62,9 @@ class _Aligner:
         task, sizes = self._task, [self._texts.source.sizes, self._texts.target.sizes]
         unlinked = task.unlinked(self._links)
         free = [part[side] & (sizes[side] > 0) & unlinked[side] for side in (0, 1)]
-        proposed = nearest([self._vectors], free, free, task.options.top_k or _TOP_K, task.work, HOLDERS)
+        proposed = nearest(
+            [self._vectors], [own * (task.options.top_k or _TOP_K) for own in free], free, task.work, HOLDERS
+        )
         pairs = task.open_among(distinct(proposed))
         scores = task.work.over_rows(partial(similarities, self._texts, self._threshold), pairs)
         left, right = unpack(pairs)

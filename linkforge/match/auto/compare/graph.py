@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 import polars as pl
 
-from linkforge.core.arrays import NONE, Floats, Ints, Ragged, column, marks, pack, spans, sums, unpack
+from linkforge.core.arrays import NONE, Bools, Floats, Ints, Ragged, column, marks, pack, spans, sums, unpack
 from linkforge.core.work import Work, kept
 from linkforge.kb.model import Facts, KnowledgeBase
 from linkforge.match import sparse
@@ -115,6 +115,12 @@ def vectors(
     )
     sole, facts, *costs, left, right = work.together(*map(kept, steps))
     return GraphVectors((left, right), facts, costs, sole)
+
+
+def next_to(graphs: Graphs, links: Ints) -> list[Bools]:
+    """Mark each side's entities that have an end of one of the links for a neighbour."""
+    sides = zip(graphs, unpack(links), strict=True)
+    return [marks(len(side.rarity), side.adjacent[ends].indices) for side, ends in sides]
 
 
 def common_neighbours(graphs: Graphs, links: Ints) -> tuple[Ints, Ints, Floats]:

@@ -23,7 +23,7 @@ class Entrants(NamedTuple):
 
     entities: Ints
     """This side's entity in each pair."""
-    sample_weights: Floats
+    sample_weights: Ints
     """For each entity, how many entities its runners-up stand for. 0 if they are no longer kept."""
     strata: Ints
     """For each entity, a small number that it shares with those whose chance matches are like its own."""
@@ -121,19 +121,20 @@ def _from_first_side(contest: Contest, last: Curve, second: Shares, duplicated: 
     donors = np.flatnonzero((best != NONE) & (rows.sample_weights > 0))
     if not len(donors):
         return Decision(net_score, last, contest.log_same)
-    entries = best[best != NONE]
-    claims[entries] = claims[runner_up[runner_up != NONE]] = 0
+    claims[best[best != NONE]] = claims[runner_up[runner_up != NONE]] = 0
     rest, runner_up = sums(rows.entities, claims, sizes[0])[donors], runner_up[donors]
     free = np.maximum(column_free[runner_up], np.exp(-2 * constants.DECISIVE_LOG_ODDS))
     free = free * (1 + second[0] * rest) / (1 + rest)
     decoy = np.where(runner_up != NONE, contest.scores[runner_up] + np.log(free), -constants.MAX_LOG_ODDS)
 
+    entries = best[donors]
     unmatched = expit(-last.log_odds(net_score[entries])) + duplicated
-    weights = _decoy_weights(contest, best, donors, unmatched, last, max(second) > constants.NAMESAKE_SHARE)
+    weights = _decoy_weights(contest, entries, donors, unmatched, last, max(second) > constants.NAMESAKE_SHARE)
     judged = _informative_seeds(contest.verdicts, net_score, last)
     is_accepted = contest.verdicts[judged] == ACCEPTED
     decoy, weights = decoy[weights > 0], weights[weights > 0]
-    sample = decoys.Sample(net_score[entries], decoy, weights, duplicated, net_score[judged], is_accepted)
+    bests = net_score[entries], rows.sample_weights[donors]
+    sample = decoys.Sample(*bests, decoy, weights, duplicated, net_score[judged], is_accepted)
     return Decision(net_score, decoys.fit(sample, contest.floor), contest.log_same)
 
 
@@ -155,29 +156,32 @@ def _odds(contest: Contest, last: Curve) -> Floats:
 def _decoy_weights(
     contest: Contest, best: Ints, donors: Ints, unmatched: Floats, last: Curve, has_duplicates: bool
 ) -> Floats:
-    """Return how many entities each donor's decoy stands for. `unmatched` is the chance that each entity needs one.
+    """Return how many entities each donor's decoy stands for.
+
+    `best` has each donor's best row, and `unmatched` the chance that it has no partner.
 
     A person has closer look-alikes than a paper has. So each stratum gives its own decoys, for its own lone entities.
     """
     rows, weights = contest.sides[0], np.zeros(len(donors))
-    strata, scores = rows.strata[best != NONE], contest.scores[best[best != NONE]]
-    for stratum in distinct(rows.strata[donors]):
-        own, members = np.flatnonzero(rows.strata[donors] == stratum), strata == stratum
-        own = own[_likely_partnered(contest.scores[best[donors[own]]], scores[members], last.unmatched)]
+    strata, scores, sizes = rows.strata[donors], contest.scores[best], rows.sample_weights[donors]
+    for stratum in distinct(strata):
+        members = np.flatnonzero(strata == stratum)
+        own = members[_likely_partnered(scores[members], sizes[members], last.unmatched)]
         # A donor with no partner shows only its second-best look-alike. Where enough have one, it is left out.
-        is_partnered = expit(last.log_odds(contest.scores[best[donors[own]]]) - constants.DECISIVE_LOG_ODDS / 2)
+        is_partnered = expit(last.log_odds(scores[own]) - constants.DECISIVE_LOG_ODDS / 2)
         is_clear = is_partnered.sum() > constants.MIN_DECOYS and not has_duplicates
-        stands_for = rows.sample_weights[donors[own]] * (is_partnered if is_clear else 1)
-        weights[own] = stands_for / stands_for.sum() * (unmatched[members] + constants.MIN_UNMATCHED).sum()
+        stands_for = sizes[own] * (is_partnered if is_clear else 1)
+        weights[own] = stands_for / stands_for.sum() * (sizes * (unmatched + constants.MIN_UNMATCHED))[members].sum()
     return weights
 
 
-def _likely_partnered(donors: Floats, everyone: Floats, unmatched: float) -> Bools:
+def _likely_partnered(donors: Floats, sizes: Ints, unmatched: float) -> Bools:
     """Mark the entities to take decoys from, by their best score. Choosing by margin would pick weak decoys.
 
     They are the top quarter, or fewer if partners are rare. A small dataset gives more, or the curve would be noise.
     """
-    bar = np.quantile(everyone, 1 - min(constants.DECOY_SHARE, constants.DECOYS_PER_MATCHED * (1 - unmatched)))
+    share = min(constants.DECOY_SHARE, constants.DECOYS_PER_MATCHED * (1 - unmatched))
+    bar = np.quantile(donors, 1 - share, weights=sizes, method="inverted_cdf")
     fewest = max(constants.MIN_DECOYS, min(constants.SMALL_DATA_DECOYS, int(constants.SMALL_DATA_SHARE * len(donors))))
     chosen: Bools = donors >= min(bar, np.sort(donors)[-fewest:][0])
     return chosen

@@ -32,6 +32,7 @@ class Sample(NamedTuple):
     """A sample holds the net scores that a curve is fitted to."""
 
     best: Floats
+    best_weights: Ints
     decoys: Floats
     decoy_weights: Floats
     duplicated: float
@@ -49,7 +50,7 @@ def fit(sample: Sample, floor: float) -> Curve:
     """
     net_scores, best, decoys = _histograms(sample)
     ramp = np.minimum((net_scores - net_scores[0]) / constants.TILT_SPAN, 1)
-    data_weight = min(1, constants.MAX_EFFECTIVE_ENTITIES / len(sample.best))
+    data_weight = min(1, constants.MAX_EFFECTIVE_ENTITIES / best.sum())
     prior = np.array([Curve().midpoint, 0, 0, 0])
 
     def loss(parameters: Floats) -> float:
@@ -57,7 +58,7 @@ def fit(sample: Sample, floor: float) -> Curve:
         right = expit(curve.log_odds(net_scores))
         as_unmatched = (1 - sample.duplicated) * (1 - right) / curve.unmatched * np.exp(-parameters[3] * ramp)
         as_second = sample.duplicated * right / (1 - curve.unmatched)
-        odds = (as_unmatched + as_second) * decoys.sum() / len(sample.best) + constants.FINE_EPSILON
+        odds = (as_unmatched + as_second) * decoys.sum() / best.sum() + constants.FINE_EPSILON
         misfit = (best * np.log1p(odds) + decoys * np.log1p(1 / odds)).sum()
         errors = np.logaddexp(0, np.where(sample.is_accepted, -1, 1) * curve.log_odds(sample.judged)).sum()
         return float(
@@ -75,7 +76,7 @@ def _curve(parameters: Floats) -> Curve:
     return Curve(float(parameters[0]), float(np.exp(parameters[1])), float(expit(parameters[2])))
 
 
-def _histograms(sample: Sample) -> tuple[Floats, Ints, Floats]:
+def _histograms(sample: Sample) -> tuple[Floats, Floats, Floats]:
     """Return the net score of each bin, and the best candidates and the decoys in it.
 
     All below the decoys' median is one bin: how badly a hopeless candidate fails says nothing.
@@ -86,4 +87,8 @@ def _histograms(sample: Sample) -> tuple[Floats, Ints, Floats]:
     net_scores = np.maximum(np.concatenate([sample.best, decoys]), median)
     bins, positions = np.unique(np.round(net_scores / constants.SCORE_BIN), return_inverse=True)
     of_best, of_decoys = np.split(positions, [len(sample.best)])
-    return bins * constants.SCORE_BIN, np.bincount(of_best, minlength=len(bins)), sums(of_decoys, weights, len(bins))
+    return (
+        bins * constants.SCORE_BIN,
+        sums(of_best, sample.best_weights, len(bins)),
+        sums(of_decoys, weights, len(bins)),
+    )

@@ -15,6 +15,7 @@ from linkforge.match.auto import constants
 from linkforge.match.auto.compare import graph
 from linkforge.match.auto.decide.contest import ACCEPTED, OPEN, REJECTED, Contest, Decision
 from linkforge.match.auto.problem import Problem
+from linkforge.match.auto.propose.effort import Search
 
 
 class Beliefs(NamedTuple):
@@ -33,16 +34,15 @@ class Beliefs(NamedTuple):
     """The training links that are very likely, or all of them where hardly any is."""
     rivals: Ints
     """The runners-up of the training links."""
-    sample_weights: tuple[Floats, Floats]
-    """For each entity, how many it stands for as a source of decoys. At 0 it has stopped looking."""
+    searches: tuple[Search, Search]
     things: graph.Things
     """By the training links."""
 
     @classmethod
     def from_seeds(cls, problem: Problem) -> Self:
         fixed, links = problem.seeds.fixed, np.concatenate([problem.seeds.fixed, problem.seeds.mentioned])
-        ones, weights = np.ones(len(links)), _sample_weights(problem, fixed[:0])
-        return cls(links, ones, ones, 0 * ones, fixed, fixed, fixed[:0], weights, _things(problem, fixed))
+        ones, searches = np.ones(len(links)), problem.searches(fixed, fixed[:0])
+        return cls(links, ones, ones, 0 * ones, fixed, fixed, fixed[:0], searches, _things(problem, fixed))
 
 
 class _Winners(NamedTuple):
@@ -105,9 +105,9 @@ def spread(
         np.flatnonzero(contest.verdicts == ACCEPTED),
     )
     rivals = pairs[contest.runners_up(has_won, np.concatenate(rows))]
-    weights = _sample_weights(problem, np.concatenate([problem.seeds.fixed, found.pairs[is_settled]]))
+    searches = problem.searches(training, np.concatenate([problem.seeds.fixed, found.pairs[is_settled]]))
     things = _things(problem, training)
-    return Beliefs(spreading.pairs, strength, independent, indirect, training, confident, rivals, weights, things)
+    return Beliefs(spreading.pairs, strength, independent, indirect, training, confident, rivals, searches, things)
 
 
 def sampled(rows: Ints) -> Ints:
@@ -130,12 +130,19 @@ def _one_to_one(pairs: Ints, contest: Contest) -> Bools:
 
 
 def _margins(contest: Contest, has_won: Bools, won: Ints) -> Floats:
-    """Return each winner's lead over the best losing pair of either of its entities."""
+    """Return each winner's lead over the best losing pair of either of its entities.
+
+    Outside the sample that pair may not have been found, so it is taken to be no weaker than is usual in the sample.
+    """
     contest = contest._replace(scores=contest.scores + contest.log_same)
     losing = np.where(has_won | (contest.verdicts == REJECTED), -np.inf, contest.scores)
     rows = (side.leaders(losing, 1)[side.entities[won], 0] for side in contest.sides)
     rivals = (np.where(best == NONE, contest.scores.min(initial=0), contest.scores[best]) for best in rows)
-    margins: Floats = contest.scores[won] - np.maximum(*rivals)
+    best = np.maximum(*rivals)
+    is_sampled = np.logical_or(*(side.sample_weights[side.entities[won]] > 0 for side in contest.sides))
+    if is_sampled.any():
+        best[~is_sampled] = np.maximum(best[~is_sampled], np.median(best[is_sampled]))
+    margins: Floats = contest.scores[won] - best
     return margins
 
 
@@ -163,16 +170,3 @@ def _independent_shares(
     owed = theirs.support * given[link] / received[neighbour]
     without = theirs._replace(log_odds=theirs.log_odds - slope * owed, margin=theirs.margin - owed)
     return [sums(link, worth[neighbour] * without.strength(one), count) / received for one in (margin_weight, 0)]
-
-
-def _sample_weights(problem: Problem, settled: Ints) -> tuple[Floats, Floats]:
-    """Return how many entities each one stands for as a source of decoys.
-
-    The entities of settled links stop looking, but for a sample that stands for them all.
-    """
-    stride, ends = 1 + len(settled) // constants.SAMPLED_LINKS, unpack(settled)
-    source, target = (np.ones(len(side)) for side in problem.eligible)
-    for sample_weights, entities, may_repeat in zip((source, target), ends, problem.cardinality, strict=True):
-        if not may_repeat:
-            sample_weights[entities] = stride * (ends[0] % stride == 0)
-    return source, target

@@ -30,6 +30,7 @@ from linkforge.match.auto.dedupe.linkage import (
 )
 from linkforge.match.auto.pool import Pool
 from linkforge.match.auto.problem import Problem
+from linkforge.match.auto.propose.effort import Effort, Search
 from linkforge.match.auto.signals.batch import Knowledge
 
 
@@ -73,6 +74,7 @@ class _Rounds:
 
     def __init__(self, problem: Problem, apart: Ints) -> None:
         self._problem, self._apart, self._size = problem, apart, len(problem.eligible[0])
+        self._effort = Effort.WIDE if self._size <= constants.WIDELY_GROUPED else Effort.NARROW
         self._seeded = connected(problem.seeds.fixed, self._size)
         self._strata = problem.kinds[0].by_class
         own = np.flatnonzero(problem.eligible[0])
@@ -195,7 +197,7 @@ class _Rounds:
 
     def _prune(self, candidates: Between, is_within: Bools) -> None:
         """Drop the candidates that are neither plausible nor among the best of an entity."""
-        count, pool = self._problem.breadth.kept, self._pool
+        pool, count = self._pool, constants.KEPT_CANDIDATES[self._effort]
         leading = (leaders(ends, candidates.log_odds, self._size, count) for ends in unpack(pool.pairs))
         keep = marks(len(is_within), *leading) | is_within | (candidates.log_odds > -constants.DECISIVE_LOG_ODDS)
         pool.retain(keep | pool.holds(self._rivals))
@@ -211,7 +213,10 @@ class _Rounds:
         links = np.concatenate([pack(entities, entities)[is_thing], both_ways(pairs)])
         ones, things = np.broadcast_to(1.0, len(links)), np.where(is_thing, groups, NONE)
         training = np.concatenate([self._exact, both_ways(self._examples)])
-        searching = (groups == entities).astype(np.float64), np.zeros(self._size)
+        efforts, nobody = np.full(self._size, Effort.WAITING, np.int8), np.zeros(self._size, np.int32)
+        is_first = groups == entities
+        source = Search(np.where(is_first, np.int8(self._effort), efforts), is_first.astype(np.int32), nobody > 0)
+        searching = source, Search(efforts, nobody, nobody > 0)
         return Beliefs(
             links, ones, ones, ones, training, training, both_ways(self._rivals), searching, (things, things)
         )

@@ -66,7 +66,7 @@ def probability_of(task: Task, evidence: tuple[Matrix, Matrix], pairs: Ints) -> 
 def equal_instances(task: Task, evidence: tuple[Matrix, Matrix]) -> Equalities:
     """Return the likely pairs: the target is the source's best, and the source the best of those that chose it."""
     free, space = task.unlinked(task.seeds.fixed), list(task.work.map(sparse.in_order, evidence))
-    pairs = distinct(nearest([space], [free[0], np.zeros_like(free[1])], free, _CANDIDATES, task.work))
+    pairs = distinct(nearest([space], [_CANDIDATES * free[0], 0 * free[1]], free, task.work))
     pairs = task.open_among(pairs[~np.isin(pairs, task.seeds.mentioned)])
     weight = _weights(task, evidence, pairs)
     for side in (0, 1):
