@@ -97,6 +97,11 @@ def both_ways(pairs: Ints) -> Ints:
     return np.concatenate([pairs, pack(*unpack(pairs)[::-1])])
 
 
+def columns_where(table: Ints, keep: Bools) -> Ints:
+    """Return `table[:, keep]`, several times faster, and with no copy if all is kept."""
+    return table if keep.all() else np.compress(keep, table, axis=1)
+
+
 def counts(ids: Ints, size: int) -> Ints:
     """Count how often each of `size` ids comes. `np.bincount` would first copy them all as 64-bit integers."""
     return added(np.zeros(size, np.int64), ids, 1)

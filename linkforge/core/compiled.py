@@ -71,6 +71,37 @@ find_byte: Callable[[Any, int, int, int], int] = numba.extending.intrinsic(_find
 """Return the first position of a byte in `data[start:stop]`, or else `stop`. C's memchr tests many bytes at a time."""
 
 
+def _word_at(_typing: Any, array: Any, _index: Any) -> Any:
+    def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.load(_word_address(context, builder, array, arguments), align=1)
+
+    return numba.int64(array, numba.intp), emit
+
+
+def _set_word(_typing: Any, array: Any, _index: Any, _word: Any) -> Any:
+    def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> None:
+        builder.store(arguments[2], _word_address(context, builder, array, arguments), align=1)
+
+    return numba.void(array, numba.intp, numba.int64), emit
+
+
+def _word_address(context: Any, builder: Any, array: Any, arguments: Any) -> Any:
+    address = builder.gep(context.make_array(array)(context, builder, arguments[0]).data, [arguments[1]])
+    return builder.bitcast(address, ir.IntType(64).as_pointer())
+
+
+word_at: Callable[[Any, int], int] = numba.extending.intrinsic(_word_at)
+set_word: Callable[[Any, int, int], None] = numba.extending.intrinsic(_set_word)
+"""Read and write the eight bytes from an index on as one integer. Nothing checks that the array has so many."""
+
+
+def _count_bits(_typing: Any, _number: Any) -> Any:
+    return numba.int64(numba.int64), lambda _context, builder, _signature, arguments: builder.ctpop(arguments[0])
+
+
+count_bits: Callable[[int], int] = numba.extending.intrinsic(_count_bits)
+
+
 def _compile(function: Function, **flags: bool) -> Function:
     decorate = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **flags)
     compiled = decorate(function)

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import polars as pl
 
-from linkforge.core.arrays import NONE, Bools, Ints, Ragged, marks, pack, ranks, unpack
+from linkforge.core.arrays import NONE, Bools, Ints, Ragged, columns_where, marks, pack, ranks, unpack
 from linkforge.core.numbering import compacted, intern_sorted, numbered
 from linkforge.core.vocabulary import TYPE
 from linkforge.core.work import Work
@@ -21,12 +21,12 @@ def build(roles: Roles, kind: str, work: Work, selected: Bools | None = None) ->
     """Build a knowledge base whose entities are of one `kind`. `selected` marks the nodes to link, if not all."""
     scope, is_blank = EntityNodes.of(roles, kind), roles.graph.is_blank
     nodes, written, edges, values = scope.encoded
-    values = values[:, ~scope.is_silent[values[0]]]
+    values = columns_where(values, ~scope.is_silent[values[0]])
     described = roles.is_described & ~scope.is_silent
-    types = edges[:, roles.graph.among([TYPE])[edges[1]] & described[edges[0]] & ~is_blank[edges[2]]]
-    edges = edges[:, described[edges[0]] & ~scope.is_excluded[edges[2]]]
+    types = columns_where(edges, roles.graph.among([TYPE])[edges[1]] & described[edges[0]] & ~is_blank[edges[2]])
+    edges = columns_where(edges, described[edges[0]] & ~scope.is_excluded[edges[2]])
     texts, literal_ids = _literals(nodes, written, values[2], values[3])
-    values = np.vstack([values[:2], literal_ids])[:, literal_ids != NONE]
+    values = columns_where(np.vstack([values[:2], literal_ids]), literal_ids != NONE)
 
     members = np.flatnonzero(described | marks(len(nodes), edges[2]))
     members, literals = work.together(

@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from linkforge.core.arrays import Ints, added, as_bytes
+from linkforge.core.arrays import Ints, added, as_bytes, columns_where
 from linkforge.core.compiled import kernel
 
 Hashes = NDArray[np.uint64]
@@ -43,7 +43,7 @@ def hash_strings(strings: pl.Series) -> Hashes:
 
 def _identify_blanks(identity: Hashes, is_blank: NDArray[np.bool_], edges: Ints) -> Hashes:
     """Hash each blank node by its facts, until no more can be told apart. This is colour refinement."""
-    edges = edges[:, is_blank[edges[0]] | is_blank[edges[2]]]
+    edges = columns_where(edges, is_blank[edges[0]] | is_blank[edges[2]])
     known = 0
     for _ in range(_BLANK_HOPS):
         identity = np.where(is_blank, _absorb_neighbours(identity, edges, identity[edges[1]]), identity)

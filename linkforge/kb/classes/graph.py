@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 import numpy as np
 import polars as pl
 
-from linkforge.core.arrays import Bools, Ints, marks
+from linkforge.core.arrays import Bools, Ints, columns_where, marks
 from linkforge.core.vocabulary import LABEL, OWL, RDF, RDFS, SKOS_XL, STRING, SUBCLASS_OF, XSD, plain_name
 from linkforge.read.interning.encoded import Encoded
 
@@ -59,4 +59,4 @@ class RdfGraph(NamedTuple):
     def _with(self, triples: Ints, predicates: tuple[str, ...]) -> Ints:
         if self.built_in.keys().isdisjoint(predicates):
             return triples[:, :0]
-        return triples[:, self.among(predicates)[triples[1]]]
+        return columns_where(triples, self.among(predicates)[triples[1]])

@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from linkforge.core.arrays import Bools, Ints, counts
+from linkforge.core.arrays import Bools, Ints, columns_where, counts
 from linkforge.core.vocabulary import EQUIVALENT_CLASS, LABEL, OWL, RDF, RDFS, SKOS_XL, SUBCLASS_OF, TYPE
 from linkforge.kb.classes.graph import RdfGraph
 from linkforge.read.interning.encoded import Encoded
@@ -118,7 +118,7 @@ def _only_typing(graph: RdfGraph, typings: Ints, is_scaffolding: Bools) -> Bools
 def _scaffolding(graph: RdfGraph, is_term: Bools, is_anonymous: Bools) -> Bools:
     """Mark the anonymous nodes and the holders of text that hang on a term, and on no instance."""
     edges = graph.encoded.edges
-    from_terms = edges[:, is_term[edges[0]]]
+    from_terms = columns_where(edges, is_term[edges[0]])
     from_terms = from_terms[:, ~is_term[from_terms[2]]]
     if not from_terms.size:
         return graph.marks()
@@ -142,7 +142,7 @@ def _connected(edges: Ints, among: Bools) -> Ints:
     """Return a number for each node, which it shares with the nodes that edges `among` the marked ones join it to."""
     from scipy.sparse import coo_array, csgraph
 
-    subjects, _, objects = edges[:, among[edges[0]] & among[edges[2]]]
+    subjects, _, objects = columns_where(edges, among[edges[0]] & among[edges[2]])
     joins = coo_array((np.ones(len(subjects), np.bool_), (subjects, objects)), shape=(len(among), len(among)))
     groups: Ints = csgraph.connected_components(joins, directed=False)[1]
     return groups

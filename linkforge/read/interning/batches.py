@@ -7,13 +7,14 @@ from typing import NamedTuple, Self
 import numpy as np
 import polars as pl
 
-from linkforge.core.arrays import Ints, column, ranks, row_starts
+from linkforge.core.arrays import Ints, distinct_rows, pack, ranks, row_starts, run_heads
 from linkforge.core.errors import InputError
 from linkforge.core.numbering import compacted, intern
 from linkforge.core.work import Work, fetched, keep
 from linkforge.read.interning.encoded import COLUMNS, Encoded
 
 _PARTITIONS = 32
+_ODD = 0x2545F4914F6CDD1D
 _PARTITIONED_TERMS = 200_000
 """Fewer terms than this are interned in one step."""
 _MOST = 2_000_000_000
@@ -110,7 +111,7 @@ def _cut(terms: pl.Series) -> tuple[list[pl.Series], Ints]:
 
     The seed is not `intern`'s, whose table would be left uneven.
     """
-    numbers = (terms.hash(seed=2**32).to_numpy() % _PARTITIONS).astype(np.int8)
+    numbers = (terms.hash(seed=2**32).to_numpy() & (_PARTITIONS - 1)).astype(np.int8)
     order, starts = np.argsort(numbers, kind="stable"), row_starts(numbers, _PARTITIONS).tolist()
     terms = terms.gather(order)
     return [keep(compacted(terms[starts[n] : starts[n + 1]])) for n in range(_PARTITIONS)], ranks(order)
@@ -133,9 +134,19 @@ def _in_whole(dictionaries: list[list[_Partition]], number: int, batch: tuple[In
 
 
 def _renumbered(edges: Ints, values: Ints, node_ids: Ints, text_ids: Ints) -> tuple[Ints, Ints]:
-    return node_ids[edges], np.vstack([node_ids[values[:3]], text_ids[values[3]]])
+    return node_ids.take(edges), np.vstack([node_ids.take(values[:3]), text_ids.take(values[3])])
 
 
 def _distinct_columns(tables: Sequence[Ints]) -> Ints:
-    frame = pl.DataFrame(list(np.hstack(tables))).unique()
-    return np.vstack([column(frame, name) for name in frame.columns])
+    """Join tables of triples, and drop the repeats. Few triples share a hash, so only those are compared."""
+    table = np.hstack(tables)
+    hashes = pack(table[0], table[-1]) * _ODD
+    for ids in table[1:-1]:
+        hashes += ids
+        hashes *= _ODD
+    ordered = np.sort(hashes)
+    if not len(repeated := ordered[~run_heads(ordered)]):
+        return table
+    is_doubtful = pl.Series(hashes).is_in(pl.Series(repeated).implode()).to_numpy()
+    once = np.vstack(distinct_rows(*np.compress(is_doubtful, table, axis=1)))
+    return np.hstack([np.compress(~is_doubtful, table, axis=1), once])

@@ -10,6 +10,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeVar
 
+import numpy as np
 import polars as pl
 import pyoxigraph as ox
 
@@ -26,7 +27,7 @@ from linkforge.read.transport import chunks, decoding
 _GROUP = 512
 """Unusual lines that Oxigraph is given at once. If one is bad, each is tried by itself."""
 _LINES_AT_ONCE = 250_000
-"""More than a chunk of real triples has. One of blank lines has millions, which would take a gigabyte."""
+"""More than a chunk of real triples has. One of comments may have millions, which would take a gigabyte."""
 _MOST_BAD_LINES = 50_000
 """So many bad lines, with hardly a good one, show that the rest is not worth reading."""
 _RUNAWAY = re.compile(r"[ \t^]<|^\s")
@@ -108,27 +109,25 @@ def parse_chunk(data: bytes, options: ChunkOptions, sieve: Sieve | None = None) 
 
 
 def _parse_all(data: bytes, options: ChunkOptions) -> tuple[ChunkReport, list[Encoded]]:
-    report = ChunkReport()
-    lines = _decoded_lines(data, report)
-    report.lines = len(lines)
-    parts = partitions(len(lines), _LINES_AT_ONCE)
-    found = [some for part in parts for some in _parse_lines(lines[part], part.start, options, report)]
-    if report.lines - 1 in report.faults and not data.endswith((b"\n", b"\r", b".")):
+    report, found, may_be_cut = ChunkReport(), [], not data.endswith((b"\n", b"\r", b"."))
+    if options.wanted_graphs:  # Only Oxigraph's quads say which graph they are in.
+        lines = _decoded_lines(data, report)
+        report.lines, rows = len(lines), (lines != "").arg_true().to_numpy()
+    else:
+        try:
+            usual, report.lines, rows = ntriples.take_usual(data, graphs=options.has_graphs)
+        except pl.exceptions.ComputeError:
+            data = (_decoded_lines(data, report) + "\n").str.join("").item().encode()
+            usual, report.lines, rows = ntriples.take_usual(data, graphs=options.has_graphs)
+        report.good, found = usual.triples, [usual]
+        lines = _decoded_lines(data if len(rows) else b"", report)
+    for part in partitions(len(rows), _LINES_AT_ONCE) if len(rows) else ():
+        others = pl.DataFrame({"row": rows[part].astype(np.int64), "line": lines.gather(rows[part])})
+        if len(others := others.filter(~pl.col("line").str.contains(r"^[ \t\r]*(?:#[^\r]*)?$"))):
+            found += _parse_unusual(others, options, report)
+    if report.lines - 1 in report.faults and may_be_cut:
         report.faults[report.lines - 1] = _CUT_OFF
     return report, found
-
-
-def _parse_lines(lines: pl.Series, first_row: int, options: ChunkOptions, report: ChunkReport) -> Iterator[Encoded]:
-    if not len(rows := (lines != "").arg_true().cast(pl.Int64)):
-        return
-    if not options.wanted_graphs:  # Only Oxigraph's quads say which graph they are in.
-        filled = lines if len(rows) == len(lines) else lines.gather(rows)
-        usual, unusual = ntriples.take_usual(filled, graphs=options.has_graphs)
-        report.good, rows = report.good + usual.triples, rows.gather(unusual)
-        yield usual
-    others = pl.DataFrame({"row": rows + first_row, "line": lines.gather(rows)})
-    if len(others := others.filter(~pl.col("line").str.contains(r"^[ \t\r]*(?:#[^\r]*)?$"))):
-        yield from _parse_unusual(others, options, report)
 
 
 def _record(report: ChunkReport, name: str, first_line: int, syntax: ox.RdfFormat, reading: Reading) -> list[Fault]:

@@ -10,12 +10,10 @@ from typing import NamedTuple, Self
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
 from linkforge.core.arrays import Ints, as_bytes
 from linkforge.core.compiled import find_byte, inlined, kernel
-
-Bytes = NDArray[np.uint8]
+from linkforge.core.substrings import Bytes
 
 _SLOT_BITS = 21
 """The table of nodes has 2 MB, which a processor's cache holds. With 100,000 nodes, one other line in twenty passes."""
