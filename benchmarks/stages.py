@@ -10,6 +10,7 @@ from collections import Counter
 from itertools import pairwise
 
 import linkforge
+from linkforge.cli.process import economise
 
 STAGES = {
     "Reading": "read",
@@ -22,6 +23,7 @@ STAGES = {
 
 
 def main(folder: str, method: str, output: str) -> None:
+    economise()  # As the command does.
     moments = []
 
     def note(name: str, *_: object) -> None:

@@ -6,8 +6,7 @@ from linkforge.cli import process
 def main() -> None:
     process.occupy_closed_streams()
     process.stop_cleanly()
-    process.collect_seldom()
-    process.spare_address_space()
+    process.economise()
     from linkforge.cli.app import app
 
     app(prog_name="linkforge")

@@ -11,7 +11,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 _SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
-_M_ARENA_MAX = -8
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
+_REUSED_BYTES = 32 << 20
 _SHOW_CURSOR = b"\r\x1b[2K\x1b[?25h"
 
 
@@ -74,28 +75,28 @@ def occupy_closed_streams() -> None:
             setattr(sys, name, open(os.devnull, mode))  # noqa: PTH123, SIM115
 
 
-def collect_seldom() -> None:
-    """Have the garbage collector run seldom.
-
-    The libraries make a million lasting objects. Looking for garbage among them took a fifth of a small run.
-    """
+def economise() -> None:
+    """Set up the garbage collector, the allocators and BLAS for one run. Call it before numpy is imported."""
+    # The libraries make a million lasting objects. Looking for garbage among them took a fifth of a small run.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Its matrices are tiny.
+    if sys.platform == "linux":
+        _reuse_memory()
 
 
-def spare_address_space() -> None:
-    """Keep the libraries from reserving address space.
+def _reuse_memory() -> None:
+    """Have what one thread frees serve the others, and not go back to the system between two arrays.
 
-    Under `ulimit -v`, what the allocators and BLAS reserve for each thread would use it all up.
+    Under `ulimit -v`, what the allocators reserve for each thread would also use up the address space.
     """
-    if sys.platform != "linux":
-        return
+    import ctypes
     import resource
 
-    if resource.getrlimit(resource.RLIMIT_AS)[0] != resource.RLIM_INFINITY:
-        import ctypes
-
-        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-        os.environ.setdefault("_RJEM_MALLOC_CONF", "narenas:1,retain:false")
-        with suppress(AttributeError):  # Only glibc has it.
-            ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
+    is_limited = resource.getrlimit(resource.RLIMIT_AS)[0] != resource.RLIM_INFINITY
+    os.environ.setdefault("_RJEM_MALLOC_CONF", "narenas:1" + ",retain:false" * is_limited)
+    with suppress(AttributeError):  # Only glibc has it.
+        mallopt = ctypes.CDLL(None).mallopt
+        mallopt(_M_ARENA_MAX, 1)
+        mallopt(_M_MMAP_THRESHOLD, _REUSED_BYTES)
+        mallopt(_M_TRIM_THRESHOLD, 2 * _REUSED_BYTES)

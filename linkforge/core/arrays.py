@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from linkforge.core.compiled import inlined, inner
+from linkforge.core.compiled import FAR, inlined, inner, kernel, prefetch
 
 Ints = NDArray[np.signedinteger[Any]]
 Floats = NDArray[np.floating[Any]]
@@ -36,15 +36,21 @@ class Ragged(NamedTuple):
         return cls(offsets(np.concatenate(lengths)), np.concatenate(items))
 
     def take(self, rows: Ints) -> "Ragged":
-        lengths = self.starts[rows + 1] - self.starts[rows]
-        starts = offsets(lengths)
-        positions = np.repeat(self.starts[rows] - starts[:-1], lengths)
-        positions += np.arange(len(positions))
-        return Ragged(starts, self.items[positions])
+        firsts = self.starts.take(rows)
+        starts = offsets(self.starts[1:].take(rows) - firsts)
+        items = np.empty(starts[-1], self.items.dtype)
+        _copy_rows(self.items, firsts, starts, items)
+        return Ragged(starts, items)
+
+    def products(self, rows: Ints, other: "Ragged", other_rows: Ints) -> Ints:
+        """Return each item of each of the rows, packed with each item of the other's row beside it."""
+        ours = self.take(rows)
+        theirs = other.take(other_rows[ours.rows])
+        return pack(ours.items[theirs.rows], theirs.items)
 
     @property
     def lengths(self) -> Ints:
-        return np.diff(self.starts)
+        return lengths_of(self.starts)
 
     @property
     def rows(self) -> Ints:
@@ -53,8 +59,19 @@ class Ragged(NamedTuple):
 
 
 def offsets(lengths: NDArray[Any]) -> Ints:
-    """Return where rows of these lengths start when they are laid end to end, and where the last ends."""
-    return np.concatenate(([0], np.cumsum(lengths, dtype=np.int64)))
+    """Return where rows of these lengths start when they are laid end to end, and where the last ends.
+
+    They have 32 bits unless they need more, so take `lengths_of` them before multiplying.
+    """
+    starts: Ints = np.empty(len(lengths) + 1, np.int32 if lengths.sum(dtype=np.int64) < 2**31 else np.int64)
+    starts[0], starts[1:] = 0, lengths
+    return np.cumsum(starts, out=starts)
+
+
+def lengths_of(starts: Ints) -> Ints:
+    """Return the length of each row, in 64 bits."""
+    lengths: Ints = np.subtract(starts[1:], starts[:-1], dtype=np.int64)
+    return lengths
 
 
 def row_starts(rows: Ints, size: int) -> Ints:
@@ -69,8 +86,11 @@ def row_numbers(starts: Ints) -> Ints:
 
 def spans(starts: Ints, lengths: Ints) -> tuple[Ints, Ints]:
     """Return every position in each span, and beside it the number of that span."""
+    ends = offsets(lengths)
     numbers = np.repeat(np.arange(len(starts)), lengths)
-    return np.arange(len(numbers)) + (starts - np.cumsum(lengths) + lengths)[numbers], numbers
+    positions = np.arange(len(numbers))
+    positions += (starts - ends[:-1])[numbers]
+    return positions, numbers
 
 
 def pack(high: Ints, low: Ints) -> Ints:
@@ -165,16 +185,16 @@ def distinct_rows(*columns: Ints) -> list[Ints]:
     if sum(widths) > 63:
         table = pl.DataFrame(list(columns)).cast(pl.Int32).unique().sort(pl.all())
         return [column(table, name) for name in table.columns]
-    keys = np.zeros(len(columns[0]), np.int64)
-    for ids, width in zip(columns, widths, strict=True):
+    keys: Ints = columns[0].astype(np.int32 if sum(widths) < 32 else np.int64)
+    for ids, width in zip(columns[1:], widths[1:], strict=True):
         keys <<= width
         keys |= ids
     keys.sort()
-    keys, found = keys[run_heads(keys)], []
-    for width in reversed(widths):
-        found.append(keys.astype(np.int32) & (1 << width) - 1)
+    keys, found = keys if (heads := run_heads(keys)).all() else keys[heads], []
+    for width in widths[:0:-1]:
+        found.append(np.bitwise_and(keys, (1 << width) - 1, out=np.empty(len(keys), np.int32), casting="unsafe"))
         keys >>= width
-    return found[::-1]
+    return [keys.astype(np.int32, copy=False), *found[::-1]]
 
 
 def run_heads(values: NDArray[Any]) -> Bools:
@@ -198,7 +218,7 @@ def undisputed(pairs: pl.DataFrame) -> Ints:
 def as_bytes(strings: pl.Series) -> tuple[NDArray[np.uint8], Ints]:
     """Return the strings' UTF-8, end to end, and where each starts, for kernels to read."""
     data = np.frombuffer(strings.str.join("").cast(pl.Binary).item(), np.uint8)
-    return data, offsets(strings.str.len_bytes().to_numpy())
+    return data, offsets(strings.str.len_bytes().fill_null(0).to_numpy())
 
 
 def ranks(order: NDArray[np.integer[Any]], size: int | None = None) -> Ints:
@@ -206,6 +226,14 @@ def ranks(order: NDArray[np.integer[Any]], size: int | None = None) -> Ints:
     positions = np.full(size or len(order), NONE, np.int32)
     positions[order] = np.arange(len(order), dtype=np.int32)
     return positions
+
+
+@kernel
+def _copy_rows(items: Ints, firsts: Ints, starts: Ints, found: Ints) -> None:
+    for row in range(len(firsts)):
+        prefetch(items, firsts[min(row + FAR, len(firsts) - 1)])
+        for place in range(starts[row + 1] - starts[row]):
+            found[starts[row] + place] = items[firsts[row] + place]
 
 
 @inner

@@ -16,7 +16,7 @@ def intern(strings: pl.Series) -> tuple[pl.Series, Ints]:
     while True:
         firsts, positions = _number(strings.hash(seed).to_numpy(writable=True).view(np.int64))
         found = strings.gather(firsts.view(np.uint32))
-        if found.gather(positions.view(np.uint32)).equals(strings):
+        if len(found) == len(strings) or found.gather(positions.view(np.uint32)).equals(strings):
             return found, positions
         seed += 1
 

@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 import numpy as np
 import polars as pl
 
-from linkforge.core.arrays import Bools, Ints, Ragged, distinct_rows, offsets, pack, row_numbers, row_starts, spans
+from linkforge.core.arrays import Bools, Ints, Ragged, distinct_rows, offsets, pack, row_numbers, row_starts
 from linkforge.core.numbering import positions_in
 from linkforge.kb.population import Population
 from linkforge.kb.values.literals import Literals
@@ -56,13 +56,17 @@ class Facts(NamedTuple):
 
     def about(self, entities: Ints) -> pl.DataFrame:
         """Return the `predicate` and `object` of each fact about the entities, with its entity's `row` among them."""
-        facts, rows = spans(self.starts[entities], self.starts[entities + 1] - self.starts[entities])
-        return pl.DataFrame({"row": rows, "predicate": self.predicates[facts], "object": self.objects[facts]})
+        return pl.DataFrame(dict(zip(("row", "predicate", "object"), self._columns(entities), strict=True)))
 
     def leading_to(self, numbers: Ints, entities: Ints) -> pl.DataFrame:
         """Return the facts `about` the entities whose objects have `numbers`, with each object's number for its id."""
-        facts = self.about(entities)
-        return facts.with_columns(object=numbers[facts["object"].to_numpy()]).filter(pl.col("object") >= 0)
+        rows, predicates, objects = self._columns(entities)
+        kept = np.flatnonzero((objects := numbers.take(objects)) >= 0)
+        return pl.DataFrame({"row": rows[kept], "predicate": predicates[kept], "object": objects[kept]})
+
+    def _columns(self, entities: Ints) -> tuple[Ints, Ints, Ints]:
+        predicates, objects = (Ragged(self.starts, ids).take(entities) for ids in (self.predicates, self.objects))
+        return objects.rows, predicates.items, objects.items
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from linkforge.core.arrays import Ints, column, row_starts, undisputed
+from linkforge.core.substrings import unordered_hashes
 from linkforge.kb.model import KnowledgeBase
 
 NameForm = tuple[str, ...]
@@ -28,7 +29,9 @@ class Names(NamedTuple):
         """Gather the names in the given forms, and `also` those in a table of `entity` and folded `name`."""
         more = pl.DataFrame(schema={"entity": pl.Int32, "name": pl.String}) if also is None else also
         table = pl.concat([more, *(_names_in_form(kb, form) for form in forms)])
-        table = table.filter(pl.col("name") != "").unique().sort("entity", "name")
+        table = table.filter(pl.col("name") != "")
+        if (np.diff(table["entity"].to_numpy()) <= 0).any():
+            table = table.unique().sort("entity", "name")
         entities = column(table, "entity")
         return cls(row_starts(entities, len(kb)), entities, table["name"])
 
@@ -51,10 +54,7 @@ def in_any_order(folded: pl.Series) -> pl.Series:
 
     Numbers and Chinese characters mean something else when they are moved, so with those the order counts.
     """
-    words = folded.str.split(" ")
-    lengths = words.list.len().to_numpy().astype(np.int64)
-    sums = np.add.reduceat(words.explode().hash().to_numpy(), np.cumsum(lengths) - lengths)
-    return pl.Series(sums).zip_with(folded.str.contains("^[a-z ]*$"), folded.hash())
+    return pl.Series(unordered_hashes(folded)).zip_with(folded.str.contains("^[a-z ]*$"), folded.hash())
 
 
 def _names_in_form(kb: KnowledgeBase, form: NameForm) -> pl.DataFrame:

@@ -4,6 +4,7 @@ A table that is read from a file also says whether each pair is `accepted`, or i
 there is no `predicate`, it is owl:sameAs.
 """
 
+import io
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import zip_longest
@@ -30,6 +31,8 @@ LATER_COLUMNS = ("rare_name", "unshared_words", "codes", "overlap", "contradicti
 """These end a TSV, in this order, since programs know columns by position. Only newer signals follow them."""
 GROUP = "group"
 """The column that numbers the groups of duplicates within one dataset."""
+_PLAIN_TEXT = r"^[\pL\pN]+(?:,? [\pL\pN]+)*$"
+"""Most labels are like this, and need no care."""
 BLOCK_ROWS = 50_000
 
 RELATIONS = {
@@ -122,7 +125,9 @@ def lines(links: pl.DataFrame, line: pl.Expr) -> Iterable[bytes]:
 
 def tab_separated(rows: pl.DataFrame) -> Iterator[bytes]:
     yield ("\t".join(rows.columns) + "\n").encode()
-    yield from lines(rows, pl.concat_str(pl.all().cast(pl.String).fill_null(""), separator="\t") + "\n")
+    for block in rows.iter_slices(BLOCK_ROWS):
+        block.write_csv(text := io.BytesIO(), include_header=False, separator="\t", quote_style="never")
+        yield text.getvalue()
 
 
 def on_one_line(texts: pl.Series) -> pl.Series:
@@ -137,9 +142,10 @@ def as_text(texts: pl.Series) -> pl.Series:
 
 def as_cells(texts: pl.Series) -> pl.Series:
     """Return the texts `as_text`, in quotes where they would not stay in their cells of a TSV."""
-    texts = as_text(texts)
-    quoted = '"' + texts.str.replace_all('"', '""', literal=True) + '"'
-    return quoted.zip_with(texts.str.contains('["#]'), texts).alias(texts.name)
+    rows = (~texts.str.contains(_PLAIN_TEXT)).arg_true()
+    odd = as_text(texts.gather(rows))
+    quoted = '"' + odd.str.replace_all('"', '""', literal=True) + '"'
+    return texts.clone().scatter(rows, quoted.zip_with(odd.str.contains('["#]'), odd))
 
 
 def predicate_for(options: TextOptions) -> str:

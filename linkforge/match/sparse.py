@@ -40,7 +40,7 @@ def matrix(rows: Ints, columns: Ints, weights: Floats | float, shape: tuple[int,
 
 def indicator(ragged: Ragged, columns: int, weights: Floats | None = None) -> Matrix:
     """Return ragged rows as a matrix that shares their arrays. The weights are 1 unless they are given."""
-    starts = ragged.starts.astype(np.int32) if len(ragged.items) < 2**31 else ragged.starts
+    starts = ragged.starts.astype(np.int32, copy=False) if len(ragged.items) < 2**31 else ragged.starts
     data = np.ones(len(ragged.items), np.float32) if weights is None else weights.astype(np.float32, copy=False)
     vectors = scipy.sparse.csr_array((data, ragged.items, starts), shape=(len(starts) - 1, columns))
     vectors.has_sorted_indices = True

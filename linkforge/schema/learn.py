@@ -16,7 +16,7 @@ _MIN_AGREEMENT = 0.2
 """The share of a predicate's checkable facts that its counterpart must confirm."""
 _SMOOTHING = 1
 """Added to the checkable facts, so that one lucky agreement counts for less than many."""
-_SAMPLE = 50_000
+_SAMPLE = 20_000
 """Pairs to learn from. A predicate that none of so many has is too rare to matter."""
 _MAX_PARALLEL = 16
 """Predicates that may join one entity to one object. More say nothing of any, and would cost their square."""
@@ -73,7 +73,8 @@ def class_pairs(
     for kb, entities, name in zip((source, target), unpack(pairs), ("source", "target"), strict=True):
         held = kb.types.take(entities)
         types = pl.DataFrame({"row": held.rows, name: held.items}).with_columns(pl.len().over(name).alias(name + "s"))
-        sides.append(types.filter(pl.col(name + "s").rank("ordinal", descending=True).over("row") <= _MAX_PARALLEL))
+        is_common = pl.col(name + "s").rank("ordinal", descending=True).over("row") <= _MAX_PARALLEL
+        sides.append(types.filter(is_common) if held.lengths.max(initial=0) > _MAX_PARALLEL else types)
     both = sides[0].join(sides[1], on="row")
     # Whole numbers add up to the same in any order.
     millionths = np.rint(1e6 * (np.ones(len(pairs)) if weights is None else weights)).astype(np.int64)

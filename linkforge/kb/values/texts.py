@@ -16,14 +16,18 @@ import polars as pl
 from anyascii import anyascii
 from numpy.typing import NDArray
 
-from linkforge.core.arrays import Ints, Ragged, offsets, row_starts
-from linkforge.core.compiled import inner, kernel
-from linkforge.core.numbering import intern_sorted
+from linkforge.core.arrays import Ints, Ragged, offsets
+from linkforge.core.compiled import count_bits, inlined, inner, kernel
+from linkforge.core.numbering import compacted, intern_sorted
+from linkforge.core.substrings import words_in
+from linkforge.core.work import partitions
 
 _CHARACTER_REFERENCE = r"&(?:#[0-9]{1,7}|#[xX][0-9A-Fa-f]{1,6}|[A-Za-z][A-Za-z0-9]{1,30});"
 _CODE = r"\d\pL+\d|[0-9A-Fa-f]{8}"
 """Hashes and random identifiers, whose letters are no more words than their digits are."""
 _IDEOGRAPH = re.compile("[\u3400-\u9fff\U00020000-\U0003ffff]")
+
+_TEXTS_AT_ONCE = 100_000
 
 BLOCK = 64
 """The characters of one text that are compared at once: a machine word has a bit for each."""
@@ -72,18 +76,16 @@ def word_sets(sides: Sequence[pl.Series], *, in_order: bool = False) -> tuple[li
 
     They are sorted and distinct, unless they are wanted `in_order`.
     """
-    texts = pl.concat(sides).to_frame("word").with_row_index("row")
-    words = texts.with_columns(pl.col("word").str.split(" ")).explode("word").filter(pl.col("word") != "")
-    vocabulary, ids = intern_sorted(words["word"])
-    rows = words["row"].to_numpy().astype(np.int32)
-    whole = Ragged(row_starts(rows, len(texts)), ids) if in_order else Ragged.of(rows, ids, len(texts))
-    bounds = np.cumsum([0, *map(len, sides)])
-    return [_rows(whole, bounds[side : side + 2]) for side in range(len(sides))], vocabulary
-
-
-def _rows(ragged: Ragged, bounds: Ints) -> Ragged:
-    starts = ragged.starts[bounds[0] : bounds[1] + 1]
-    return Ragged(starts - starts[0], ragged.items[starts[0] : starts[-1]])
+    cut = [[words_in(texts[rows]) for rows in partitions(len(texts), _TEXTS_AT_ONCE)] for texts in sides]
+    vocabulary, ids = intern_sorted(pl.concat(words for parts in cut for words, _ in parts))
+    found, first = [], 0
+    for parts in cut:
+        renumbered = []
+        for words, rows in parts:
+            rows, first = rows._replace(items=ids[first:].take(rows.items)), first + len(words)
+            renumbered.append(rows if in_order else Ragged.of(rows.rows, rows.items, len(rows.starts) - 1))
+        found.append(Ragged.stacked(renumbered))
+    return found, compacted(vocabulary)
 
 
 def _rewrite(texts: pl.Series, pattern: str, replace: Callable[[str], str]) -> pl.Series:
@@ -123,11 +125,23 @@ class Spellings(NamedTuple):
     starts: Ints
     alphabet: int
     """A number above every letter."""
+    signatures: Ints
+    """For each text, a bit for each of 32 classes of letters that it has, and another for each that it has twice."""
 
     @classmethod
     def of(cls, texts: pl.Series) -> Self:
         letters = np.frombuffer(texts.str.join("").item().encode("utf-32-le"), np.int32)
-        return cls(letters, offsets(texts.str.len_chars().to_numpy()), int(letters.max(initial=0)) + 1)
+        starts, signatures = offsets(texts.str.len_chars().to_numpy()), np.zeros(len(texts), np.int64)
+        _sign(letters, starts, signatures)
+        return cls(letters, starts, int(letters.max(initial=0)) + 1, signatures)
+
+
+@kernel
+def _sign(letters: Ints, starts: Ints, signatures: Ints) -> None:
+    for text in range(len(signatures)):
+        for position in range(starts[text], starts[text + 1]):
+            bit = 1 << (letters[position] & 31)
+            signatures[text] |= bit | (signatures[text] & bit) << 32
 
 
 class Scratch(NamedTuple):
@@ -144,24 +158,40 @@ def new_scratch(alphabet: int) -> Scratch:
     return Scratch(np.zeros(alphabet, np.uint64), np.empty(_LONGEST, np.int8))
 
 
-@inner
+@inlined
 def length_of(texts: Spellings, text: int) -> int:
     return int(texts.starts[text + 1] - texts.starts[text])
 
 
-@inner
+@inlined
+def fewest_edits(texts: Spellings, one: int, other: int) -> int:
+    """Return a bound under two texts' edit distance. Each letter that one has more of than the other needs an edit."""
+    left, right = texts.signatures[one], texts.signatures[other]
+    growth = length_of(texts, other) - length_of(texts, one)
+    return max(count_bits(left & ~right) + max(growth, 0), count_bits(right & ~left) + max(-growth, 0))
+
+
+@inlined
 def levenshtein_similarity(texts: Spellings, one: int, other: int, least: float, scratch: Scratch) -> float:
-    """Return 1 - distance / the longer length, or 0 if that is under `least`. An empty text is like nothing.
+    """Return 1 - distance / the longer length, or 0 if that is under `least`. An empty text is like nothing."""
+    length, other_length = length_of(texts, one), length_of(texts, other)
+    longer = max(length, other_length)
+    allowed = (1 - least) * longer + 1e-9
+    if length == 0 or other_length == 0 or fewest_edits(texts, one, other) > allowed:
+        return 0.0
+    distance = _edit_distance(texts.letters, texts.starts[one], length, texts.starts[other], other_length, scratch)
+    return 1 - distance / longer if distance <= allowed else 0.0
+
+
+@inner
+def _edit_distance(
+    letters: Ints, start: int, length: int, other_start: int, other_length: int, scratch: Scratch
+) -> int:
+    """Return the edit distance of two stretches of letters.
 
     Where over `_LONGEST` characters lie between the first difference and the last, they are compared piece by piece,
     which can only overstate the distance.
     """
-    letters, start, other_start = texts.letters, texts.starts[one], texts.starts[other]
-    length, other_length = length_of(texts, one), length_of(texts, other)
-    longer = max(length, other_length)
-    allowed = (1 - least) * longer + 1e-9
-    if min(length, other_length) == 0 or abs(length - other_length) > allowed:
-        return 0.0
     while length and other_length and letters[start] == letters[other_start]:
         start, other_start, length, other_length = start + 1, other_start + 1, length - 1, other_length - 1
     while length and other_length and letters[start + length - 1] == letters[other_start + other_length - 1]:
@@ -172,15 +202,12 @@ def levenshtein_similarity(texts: Spellings, one: int, other: int, least: float,
         distance += _distance(letters, start, rows, other_start, columns, scratch)
         start, other_start = start + rows, other_start + columns
         length, other_length = length - rows, other_length - columns
-    return 1 - distance / longer if distance <= allowed else 0.0
+    return distance
 
 
 @inner
 def _distance(letters: Ints, start: int, rows: int, other_start: int, columns: int, scratch: Scratch) -> int:
-    """Return the edit distance of two stretches of letters.
-
-    The table of distances is filled a block of rows at a time, and each hands its last row to the next.
-    """
+    """Fill the table of distances a block of rows at a time. Each hands its last row to the next."""
     masks, carries, bit, distance = scratch.masks, scratch.carries, np.uint64(1), columns
     for first in range(0, rows, BLOCK):
         height = min(BLOCK, rows - first)

@@ -16,7 +16,6 @@ from linkforge.match.assignment import ONE_TO_ONE, assign
 from linkforge.match.auto import constants
 from linkforge.match.auto.decide.contest import ACCEPTED, OPEN, Contest, decide
 from linkforge.match.auto.decide.decoys import Curve
-from linkforge.match.auto.dedupe import method as dedupe
 from linkforge.match.seeds import Seeds
 from linkforge.match.task import Task
 from linkforge.options.matching import MatchOptions
@@ -33,6 +32,8 @@ class SideGroups(NamedTuple):
     @classmethod
     def of(cls, task: Task, side: int) -> Self:
         """Find the duplicates of one side. Only the user's name properties carry over from the task."""
+        from linkforge.match.auto.dedupe import method as dedupe
+
         kb, given = task.sides[side], task.schema
         names = given and (given.source_names, given.target_names)[side]
         schema = replace(given, source_names=names, target_names=names, correspondences=()) if given and names else None
@@ -51,9 +52,7 @@ def of_members(sides: Sequence[SideGroups], pairs: Ints) -> Ints:
     left, right = unpack(distinct(_of_groups(sides, pairs)))
     sizes = members[0].lengths[left] * members[1].lengths[right]
     left, right = (ends[(sizes > 1) & (sizes <= constants.MAX_MEMBER_PAIRS)] for ends in (left, right))
-    sources = members[0].take(left)
-    targets = members[1].take(right[sources.rows])
-    return np.sort(pack(sources.items[targets.rows], targets.items))
+    return np.sort(members[0].products(left, members[1], right))
 
 
 def probabilities(sides: Sequence[SideGroups], contest: Contest, curve: Curve, links: Ints) -> Floats:

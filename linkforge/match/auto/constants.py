@@ -92,6 +92,9 @@ entities have a partner."""
 TEXT_PROPOSALS, GRAPH_PROPOSALS, KEPT_CANDIDATES = (0, 0, 2, 5), (0, 1, 1, 3), (0, 0, 2, 4)
 """For each `Effort`, the partners that an entity proposes from each index of the text and of the graph, and those that
 it keeps between rounds. Higher makes each round slower. Lower loses partners that start as rivals."""
+SHORTLIST = 10
+"""The partners that an entity finds by the keys that it can afford, and then ranks by all its keys. Higher costs time.
+Lower misses partners in large data, where many share the rare keys."""
 BLOCK_PAIRS = 30
 """The pairs that two shared words or an acronym may propose. Higher floods the candidates with common names. Lower
 misses namesakes."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import polars as pl
@@ -45,10 +46,10 @@ def match(task: Task) -> Matches:
     tested = _tested(problem, findings) if any(problem.is_excerpt) else findings
     findings = tested or findings
     notes = [*[_UNTESTED] * (not tested), *_tie_notes(findings, problem.cardinality), *notes]
-    table = table_of(task, problem, Judged(*findings[:4], findings.known, findings.mixture))
-
     task.work.report("Learning the schema")
-    correspondences, without_literals = task.work.call(_schema, task, findings.training)
+    learned = task.work.start(partial(_schema, task, findings.training))
+    table = table_of(task, problem, Judged(*findings[:4], findings.known, findings.mixture))
+    correspondences, without_literals = learned()
     schema, why_none = replace(names, correspondences=correspondences), _why_none(task, findings, without_literals)
     return replace(matches_of(task, table, schema, why_none, *notes), inspection=findings.inspection)
 

@@ -83,9 +83,9 @@ class Pool:
         """Return the pairs that the `searching` entities would propose now, without taking them in."""
         by_text, by_graph = (self._model.words, self._model.trigrams), (vectors.neighbours, vectors.facts)
         searches = (by_text, constants.TEXT_PROPOSALS), (by_graph, constants.GRAPH_PROPOSALS)
-        eligible, work = self._problem.eligible, self._problem.work
+        eligible = self._problem.eligible
         return np.concatenate(
-            [nearest(one, [max(wide) * own for own in searching], eligible, work) for one, wide in searches]
+            [self._nearest(one, [max(wide) * own for own in searching], eligible) for one, wide in searches]
         )
 
     def prune(self, contest: Contest, decision: Decision, beliefs: Beliefs) -> None:
@@ -139,14 +139,17 @@ class Pool:
         if problem.is_one_dataset:  # Those that search find only each other, and each finds itself first.
             is_searching = widths[0] > 0
             eligible = [problem.eligible[0] & is_searching] * 2
-            self._proposed.append(nearest(spaces, [widths[0] + is_searching, widths[1]], eligible, problem.work))
+            self._proposed.append(self._nearest(spaces, [widths[0] + is_searching, widths[1]], eligible))
             return
         sample = [own * (effort == Effort.WIDE) for own, effort in zip(widths, efforts, strict=True)]
         others = [(own - wide) * cause for own, wide, cause in zip(widths, sample, has_cause, strict=True)]
         # A settled entity can only be a decoy, and none but the sample needs those.
         unsettled = [own & ~search.is_settled for own, search in zip(problem.eligible, beliefs.searches, strict=True)]
-        self._proposed.append(nearest(spaces, sample, problem.eligible, problem.work))
-        self._proposed.append(nearest(spaces, others, unsettled, problem.work))
+        self._proposed.append(self._nearest(spaces, sample, problem.eligible))
+        self._proposed.append(self._nearest(spaces, others, unsettled))
+
+    def _nearest(self, spaces: Spaces, widths: Sequence[Ints], eligible: Sequence[Bools]) -> Ints:
+        return nearest(spaces, widths, eligible, self._problem.work, shortlist=constants.SHORTLIST)
 
     def _take_proposed(self) -> Bools:
         """Add the proposed pairs, and mark the rows that are new, whose signals are yet to be filled in."""

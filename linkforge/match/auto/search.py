@@ -74,16 +74,27 @@ def search(problem: Problem, groups: Sequence[by_group.SideGroups] = ()) -> Find
 
 def _converge(problem: Problem, groups: Sequence[by_group.SideGroups], hints: Ints) -> Findings:
     """Run rounds until few links change. The first learns from the seeds and the `hints`, which are likely pairs."""
-    state, before = _Rounds(problem, hints), np.empty(0, np.int64)
+    state, before, changes = _Rounds(problem, hints), np.empty(0, np.int64), []
     for number in range(constants.MAX_ROUNDS):
         problem.work.report(f"Matching, round {number + 1}")
         findings = None  # It is large, and the round has no use for it.
         findings = state.round(number)
-        changed, before = len(np.setxor1d(before, findings.likely, assume_unique=True)), findings.likely
-        if number + 1 >= constants.MIN_ROUNDS and changed <= constants.CONVERGED_SHARE * len(before):
+        changes.append(len(np.setxor1d(before, before := findings.likely, assume_unique=True)))
+        if _has_converged(changes, len(before)):
             break
     assert findings is not None
     return state.extended(findings, groups) if groups else findings
+
+
+def _has_converged(changes: Sequence[int], links: int) -> bool:
+    """Tell whether few links changed in the last round, or would in the next if their number goes on falling as fast.
+
+    That can be foreseen only from many links.
+    """
+    few = constants.CONVERGED_SHARE * links
+    if links > constants.ENOUGH_TEXT_LINKS and len(changes) > len(constants.TEXT_SEARCH_ROUNDS):
+        return changes[-1] * min(changes[-1] / max(changes[-2], 1), 1) <= few / 2 or changes[-1] <= few
+    return len(changes) >= constants.MIN_ROUNDS and changes[-1] <= few
 
 
 class _Rounds:

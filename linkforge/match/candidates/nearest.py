@@ -16,8 +16,6 @@ _SEARCHED_ROWS = 25_000
 """The entities that search in one step of the executor."""
 _EFFORT, _LEAST_BUDGET = 30_000_000, 300
 """Postings that one search reads in all, and at least for each entity. Small datasets are searched whole."""
-_SHORTLIST = 10
-"""The partners that are found by an entity's rare keys, and then ranked by all of them."""
 
 
 class _Accumulator(NamedTuple):
@@ -38,18 +36,29 @@ def nearest(
     eligible: Sequence[Bools],
     work: Work,
     budget: int | None = None,
+    shortlist: int = 0,
 ) -> Ints:
     """Pair each entity of each side with its best `eligible` ones by dot product in each space, up to its width.
 
     A space is the source's vectors and the target's. An entity looks up its rarest keys first, and stops at a `budget`
-    of postings, which by default shrinks as the data grows. This is the bound on hubs.
+    of postings, which by default shrinks as the data grows. This is the bound on hubs. One that had to stop takes a
+    `shortlist` of so many, and ranks those by all its keys.
     """
     budget = budget or max(_EFFORT // sum(map(len, eligible)), _LEAST_BUDGET)
     rows = [np.flatnonzero((one > 0) & other).astype(np.int32) for one, other in zip(widths, eligible, strict=True)]
     searches = [(space, side) for space in spaces for side in (0, 1) if len(rows[side])]
     indexes = work.run(kept(partial(_index, space[1 - side], eligible[1 - side], budget)) for space, side in searches)
     found = work.run(
-        partial(_search, space, side, index, budget, rows[side][part], widths[side][rows[side][part]])
+        partial(
+            _search,
+            space,
+            side,
+            index,
+            budget,
+            shortlist,
+            rows[side][part],
+            widths[side][rows[side][part]].astype(np.int32),
+        )
         for (space, side), index in zip(searches, indexes, strict=True)
         for part in partitions(len(rows[side]), _SEARCHED_ROWS)
     )
@@ -60,33 +69,38 @@ def _index(vectors: Matrix, eligible: Bools, budget: int) -> Rows:
     return inverted_index(Rows.of(vectors), vectors.shape[1], eligible, budget)
 
 
-def _search(space: Sequence[Matrix], side: int, index: Rows, budget: int, rows: Ints, widths: Ints) -> Ints:
+def _search(
+    space: Sequence[Matrix], side: int, index: Rows, budget: int, shortlist: int, rows: Ints, widths: Ints
+) -> Ints:
     queries, budget = Rows.of(space[side]), min(budget, len(index.keys))
     most = int((queries.starts[rows + 1] - queries.starts[rows]).max(initial=budget))
     slots = 4 << (most - 1).bit_length()  # A power of two, of which a row fills a quarter at most.
     sums = _Accumulator(np.zeros(slots, np.int32), np.zeros(slots, np.float32), np.empty(most + 1, np.int32))
-    found = np.full((len(rows), max(int(widths.max()), _SHORTLIST) + 1), NONE, np.int32)
-    _nearest(queries, index, budget, rows, sums, found)
-    best = np.empty(found.shape[1], np.int32)
-    _rank_in_full(
-        queries, Rows.of(space[1 - side]), rows, widths.astype(np.int32), found, best, best.astype(np.float32)
-    )
+    found = np.full((len(rows), max(int(widths.max()), shortlist) + 1), NONE, np.int32)
+    _nearest(queries, index, budget, rows, widths, sums, found)
+    if shortlist:
+        best, scores = np.empty(found.shape[1], np.int32), np.empty(found.shape[1], np.float32)
+        _rank_in_full(queries, Rows.of(space[1 - side]), rows, widths, found, best, scores)
     numbers, places = np.nonzero(found != NONE)
     ends = rows[numbers], found[numbers, places]
     return pack(*ends[::-1]) if side else pack(*ends)
 
 
 @kernel
-def _nearest(queries: Rows, index: Rows, budget: int, rows: Ints, sums: _Accumulator, found: Ints) -> None:
+def _nearest(
+    queries: Rows, index: Rows, budget: int, rows: Ints, widths: Ints, sums: _Accumulator, found: Ints
+) -> None:
     """Put in `found` each row's best partners by the keys that it can afford.
 
     A row may read as many postings as it has keys, so that one with very many still finds those that are rarest.
     """
     for number in range(len(rows)):
-        row, best = rows[number], found[number]
+        row = rows[number]
         _prefetch_postings(queries, rows[min(number + 4, len(rows) - 1)], rows[min(number + 2, len(rows) - 1)], index)
         longest = _longest_affordable(queries, row, index, max(budget, queries.starts[row + 1] - queries.starts[row]))
-        held = _keep_best(sums, _accumulate(queries, row, index, longest, sums), best)
+        size, is_whole = _accumulate(queries, row, index, longest, sums)
+        best = found[number][: widths[number] + 1 if is_whole else found.shape[1]]
+        held = _keep_best(sums, size, best)
         for place in range(len(best)):
             best[place] = sums.partners[best[place]] if place < held else NONE
 
@@ -137,11 +151,12 @@ def _longest_affordable(queries: Rows, row: int, index: Rows, budget: int) -> in
 
 
 @inner
-def _accumulate(queries: Rows, row: int, index: Rows, longest: int, sums: _Accumulator) -> int:
-    """Add up the row's products in the accumulator, and return how many partners it met."""
-    size, mask = 0, len(sums.scores) - 1
+def _accumulate(queries: Rows, row: int, index: Rows, longest: int, sums: _Accumulator) -> tuple[int, bool]:
+    """Add up the row's products in the accumulator. Return how many partners it met, and if every key took part."""
+    size, mask, is_whole = 0, len(sums.scores) - 1, True
     for position in range(queries.starts[row], queries.starts[row + 1]):
         key, weight = queries.keys[position], queries.weights[position]
+        is_whole &= 0 < index.starts[key + 1] - index.starts[key] <= longest
         if index.starts[key + 1] - index.starts[key] <= longest:
             for posting in range(index.starts[key], index.starts[key + 1]):
                 partner, gain = index.keys[posting], weight * index.weights[posting]
@@ -153,7 +168,7 @@ def _accumulate(queries: Rows, row: int, index: Rows, longest: int, sums: _Accum
                     size += sums.scores[slot] == 0
                     sums.partners[slot] = partner
                     sums.scores[slot] += gain
-    return size
+    return size, is_whole
 
 
 @inner
@@ -161,7 +176,9 @@ def _keep_best(sums: _Accumulator, size: int, best: Ints) -> int:
     """Put the top partners' slots in all but the last place of `best`, clear the scores, and return how many."""
     kept = 0
     for position in range(size):
-        kept = insert_ranked(best, kept, sums.met[position], sums.scores)
+        slot = sums.met[position]
+        if kept < len(best) - 1 or sums.scores[slot] > sums.scores[best[kept - 1]]:
+            kept = insert_ranked(best, kept, slot, sums.scores)
     for position in range(size):
         sums.scores[sums.met[position]] = 0
     return kept

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from linkforge.core.arrays import Ints, Ragged, distinct, distinct_rows, insert_ranked, offsets, pack, row_starts, spans
+from linkforge.core.arrays import Ints, Ragged, distinct, distinct_rows, insert_ranked, pack, row_starts, spans
 from linkforge.core.compiled import kernel
 from linkforge.core.numbering import numbered
 from linkforge.core.work import Work
@@ -88,7 +88,7 @@ def _whole_keys(words: Ragged) -> Ints:
     """Return a hash of each name's set of words. Two sets that share one only give a candidate more."""
     mixed = (words.items.astype(np.int64) + 1) * 0x2545F4914F6CDD1D
     mixed = (mixed ^ mixed >> 32) * 0x2545F4914F6CDD1D
-    totals = np.diff(offsets(mixed)[words.starts])
+    totals = np.diff(np.append(0, np.cumsum(mixed))[words.starts])
     keys: Ints = totals & (1 << 62) - 1 | 1 << 62
     return keys
 

@@ -9,17 +9,17 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from linkforge.core.arrays import Bools, Floats, Ints, bisect, row_numbers
+from linkforge.core.arrays import Bools, Floats, Ints, bisect, row_numbers, unpack
 from linkforge.core.compiled import inlined, inner, kernel
 from linkforge.core.work import Work, partitions
 from linkforge.kb.values.texts import BLOCK, Scratch, Spellings, length_of, levenshtein_similarity, new_scratch
 from linkforge.match import sparse
 from linkforge.match.sparse import Matrix
 
-_WIDTH = 7
-"""The letters in a key of the index, at a byte each. Letters that share a byte only cause more comparisons."""
-_BUDGET = 100_000
-"""The steps that one text's search may take, whatever the size of the data: a third of a millisecond."""
+_WIDTH, _BITS = 6, 5
+"""The letters in a key of the index, and the bits of each. Letters that share those only cause more comparisons."""
+_EFFORT, _LEAST_BUDGET, _MOST_BUDGET = 1_000_000_000, 3_000, 100_000
+"""The steps that all searches may take together, and the bounds for one text's. A step is about 3 ns."""
 _FEWEST_COMPARED = 8
 """The comparisons that a text is allowed however long it is."""
 _KEPT = 32
@@ -39,13 +39,15 @@ class _SuffixArray(NamedTuple):
 
     @classmethod
     def of(cls, spellings: Spellings, is_wanted: Bools) -> Self:
-        texts = row_numbers(spellings.starts)
-        positions = np.flatnonzero(is_wanted[texts])
-        keys = _keys(spellings, texts, positions)
-        order = np.argsort(keys, kind="stable")
-        keys, positions = keys[order], positions[order]
-        texts, lengths = texts[positions], np.diff(spellings.starts).astype(np.int32)
-        return cls(spellings, keys, texts, (positions - spellings.starts[texts]).astype(np.int32), lengths[texts])
+        lengths, wanted = np.diff(spellings.starts).astype(np.int32), np.flatnonzero(is_wanted)
+        suffixes = np.empty(lengths[wanted].sum(), np.int64)
+        _list_suffixes(spellings, wanted, suffixes)
+        suffixes.sort()
+        keys, places = unpack(suffixes)
+        del suffixes
+        texts = row_numbers(spellings.starts)[places]
+        places -= spellings.starts[texts]
+        return cls(spellings, keys, texts, places, lengths[texts])
 
 
 class _Workspace(NamedTuple):
@@ -60,31 +62,35 @@ class _Workspace(NamedTuple):
 
 def similar_texts(spellings: Spellings, in_source: Bools, in_target: Bools, least: float, work: Work) -> Matrix:
     """Return a matrix of text by text, of the similarities that reach `least`. A text that both sides have is in it."""
-    search = partial(_search, _SuffixArray.of(spellings, in_target), in_target, least)
     queries = np.flatnonzero(in_source)
+    budget = min(max(_EFFORT // (len(queries) + 1), _LEAST_BUDGET), _MOST_BUDGET)
+    search = partial(_search, _SuffixArray.of(spellings, in_target), in_target, least, budget)
     parts = work.map(search, (queries[part] for part in partitions(len(queries), _TEXTS_AT_ONCE)))
     rows, columns, similarities = map(np.concatenate, zip(*parts, strict=True))
     return sparse.matrix(rows, columns, similarities, (len(in_source), len(in_source)))
 
 
 @kernel
-def _keys(spellings: Spellings, texts: Ints, positions: Ints) -> Ints:
-    keys = np.empty(len(positions), np.int64)
-    for row, position in enumerate(positions):
-        keys[row] = _key(spellings, position, spellings.starts[texts[position] + 1])
-    return keys
+def _list_suffixes(spellings: Spellings, texts: Ints, found: Ints) -> None:
+    """Fill `found` with each position in the texts, packed under its key."""
+    size = 0
+    for text in texts:
+        for position in range(spellings.starts[text], spellings.starts[text + 1]):
+            found[size], size = _key(spellings, position, spellings.starts[text + 1]) << 32 | position, size + 1
 
 
 @inner
 def _key(spellings: Spellings, start: int, stop: int) -> int:
     key = 0
     for position in range(start, start + _WIDTH):
-        key = key << 8 | (spellings.letters[position] & 0xFF if position < stop else 0)
+        key = key << _BITS | (spellings.letters[position] & (1 << _BITS) - 1 if position < stop else 0)
     return key
 
 
 @kernel
-def _search(index: _SuffixArray, in_target: Bools, least: float, queries: Ints) -> tuple[Ints, Ints, Floats]:
+def _search(
+    index: _SuffixArray, in_target: Bools, least: float, budget: int, queries: Ints
+) -> tuple[Ints, Ints, Floats]:
     rows, columns = np.empty(len(queries) * _KEPT, np.int32), np.empty(len(queries) * _KEPT, np.int32)
     similarities, size = np.empty(len(rows), np.float32), 0
     met_by, scratch = np.full(len(in_target), -1, np.int32), new_scratch(index.spellings.alphabet)
@@ -94,7 +100,7 @@ def _search(index: _SuffixArray, in_target: Bools, least: float, queries: Ints) 
         if in_target[text]:
             _keep(found, text, 1.0)
         edits = int(min(length_of(index.spellings, text) * (1 - least) / max(least, 1e-9), 2**30) + 1e-9)
-        _compare_holders(index, text, edits, least, _probes(index, text, edits), found)
+        _compare_holders(index, text, edits, least, budget, _probes(index, text, edits), found)
         for place in range(_KEPT):
             if found.similarities[place]:
                 rows[size], columns[size], similarities[size] = text, found.texts[place], found.similarities[place]
@@ -117,7 +123,7 @@ def _probes(index: _SuffixArray, text: int, edits: int) -> Ints:
         key = _key(spellings, spellings.starts[text] + place, spellings.starts[text + 1])
         start, stop = 0, len(index.keys)
         for width in range(end - place, min(_WIDTH, length - place) + 1):
-            rest = (1 << 8 * (_WIDTH - width)) - 1
+            rest = (1 << _BITS * (_WIDTH - width)) - 1
             start = bisect(index.keys, start, stop, key & ~rest)
             stop = bisect(index.keys, start, stop, (key | rest) + 1)
             probes[size] = start, stop, place, int(width == end - place)
@@ -128,11 +134,13 @@ def _probes(index: _SuffixArray, text: int, edits: int) -> Ints:
 
 
 @inner
-def _compare_holders(index: _SuffixArray, text: int, edits: int, least: float, probes: Ints, found: _Workspace) -> None:
+def _compare_holders(
+    index: _SuffixArray, text: int, edits: int, least: float, budget: int, probes: Ints, found: _Workspace
+) -> None:
     """Follow the probes until one piece more than the edits is done, or the budget is spent."""
     spellings, length = index.spellings, length_of(index.spellings, text)
     cost = length * -(-length // BLOCK)
-    budget, pieces = max(_BUDGET, _FEWEST_COMPARED * cost), 0
+    budget, pieces = max(budget, _FEWEST_COMPARED * cost), 0
     for probe in range(len(probes)):
         for row in range(probes[probe, 0], probes[probe, 1]):
             # What comes before the piece differs in length, and so does what comes after. Each costs as many edits.

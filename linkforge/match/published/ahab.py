@@ -9,11 +9,10 @@ from typing import NamedTuple, Self
 import numpy as np
 import polars as pl
 
-from linkforge.core.arrays import Ints, Ragged, distinct, marks, unpack
+from linkforge.core.arrays import Ints, Ragged, affordable, distinct, marks, offsets, unpack
 from linkforge.kb.model import KnowledgeBase
 from linkforge.match import sparse
 from linkforge.match.assignment import assign, leaders
-from linkforge.match.candidates.shared_words import Keyed, sharing_a_key
 from linkforge.match.groups import Groups
 from linkforge.match.naming import Naming
 from linkforge.match.published.sigma import static
@@ -27,6 +26,11 @@ _DRAWN = 100
 """Pairs of relations whose candidates compete in one round, so that a poor one does not win by being drawn first."""
 _MOST_DRAWS = 3_000
 """Each costs a pass over its blocks, and two large schemas have tens of thousands of pairs of relations that meet."""
+
+_LEAST_BUDGET = 200_000
+"""Two relations may propose so many pairs in a round, or one for each source. The smallest blocks come first."""
+_CONVERGED = 0.001
+"""A round that adds no more than this share of the links brings no blocks back. Large data would never stop."""
 
 
 class _Blocking(NamedTuple):
@@ -69,13 +73,15 @@ def match(task: Task) -> Matches:
     while untried.nnz and draws < _MOST_DRAWS:
         task.work.report("Matching", len(links))
         drawn, untried = _draw(untried, rng)
-        proposed = [_candidates(source_by(one), target_by(other), links, limit) for one, other in drawn]
-        pairs = task.open_among(distinct(np.concatenate(proposed)))
+        steps = (partial(_candidates, source_by(one), target_by(other), links, limit) for one, other in drawn)
+        pairs = task.open_among(distinct(np.concatenate(list(task.work.run(steps)))))
         scores = task.work.over_rows(partial(static.static_scores, score), pairs)
-        won = assign(unpack(pairs), scores) & (scores > threshold)
+        pairs, scores = pairs[scores > threshold], scores[scores > threshold]
+        won = assign(unpack(pairs), scores)
         found.append(match_table(pairs[won], scores[won], "match", round=np.full(won.sum(), len(found))))
         links, draws = np.concatenate([links, pairs[won]]), draws + len(drawn)
-        untried += _meetings(source, target, pairs[won], links)
+        if won.sum() > _CONVERGED * len(links):
+            untried += _meetings(source, target, pairs[won], links)
     why_none = naming.obstacle("AHAB compares names, so try the default method.")
     no_start = "No name is the same on both sides and unique on each. Give a few links with --seeds."
     return Matches(pl.concat(found, how="diagonal"), schema, why_none or no_start)
@@ -109,11 +115,13 @@ def _candidates(source: Matrix, target: Matrix, links: Ints, limit: int) -> Ints
     ends, counts = (shared.row.astype(np.int32), shared.col.astype(np.int32)), shared.data.astype(np.float64)
     partners = (leaders(blocks, counts, size, 1) for blocks, size in zip(ends, shared.shape, strict=True))
     best = marks(shared.nnz, *partners)
-    return sharing_a_key(_unmatched(source[ends[0][best]], left), _unmatched(target[ends[1][best]], right), limit)
+    free, rows = (_unmatched(source, left), _unmatched(target, right)), (ends[0][best], ends[1][best])
+    sizes = free[0].lengths[rows[0]] * free[1].lengths[rows[1]]
+    is_small = affordable(sizes, max(source.shape[1], _LEAST_BUDGET)) & (sizes <= limit) & (sizes > 0)
+    return free[0].products(rows[0][is_small], free[1], rows[1][is_small])
 
 
-def _unmatched(blocks: Matrix, matched: Ints) -> Keyed:
-    """Return the free members of the blocks, keyed by row."""
-    members = blocks.tocoo()
-    is_free = ~marks(blocks.shape[1], matched)[members.col]
-    return Keyed(members.row[is_free], members.col[is_free])
+def _unmatched(blocks: Matrix, matched: Ints) -> Ragged:
+    """Return the free members of each block."""
+    is_free = ~marks(blocks.shape[1], matched)[blocks.indices]
+    return Ragged(offsets(is_free)[blocks.indptr], blocks.indices[is_free])

@@ -8,16 +8,16 @@ from typing import NamedTuple, Self
 import numpy as np
 import polars as pl
 
-from linkforge.core.arrays import NONE, Bools, Floats, Ints, Ragged, distinct, pack, rounded, unpack, within
-from linkforge.core.compiled import kernel
+from linkforge.core.arrays import NONE, Bools, Floats, Ints, Ragged, pack, rounded, unpack, within
+from linkforge.core.compiled import inlined, kernel
 from linkforge.core.numbering import numbered
 from linkforge.core.vocabulary import OWL, plain_name
 from linkforge.kb.model import KnowledgeBase
-from linkforge.kb.values.texts import levenshtein_similarity, new_scratch
+from linkforge.kb.values.texts import fewest_edits, length_of, levenshtein_similarity, new_scratch
 from linkforge.match import sparse
 from linkforge.match.assignment import Cardinality, assign
 from linkforge.match.candidates.nearest import nearest
-from linkforge.match.published.features import HOLDERS, Texts, counterparts
+from linkforge.match.published.features import HOLDERS, Texts, counterparts, prefetch_features
 from linkforge.match.sparse import Matrix
 from linkforge.match.task import Matches, Task, match_table
 from linkforge.schema.model import Schema
@@ -54,14 +54,20 @@ def match(task: Task) -> Matches:
     pairs = _candidates(task, texts, weights, many, max(count, _RANKED))
 
     task.work.report("Matching")
-    scores = task.work.over_rows(partial(similarities, texts, weights), pairs)
-    is_similar = (scores >= threshold) & (scores > 0)
-    pairs, scores = pairs[is_similar], scores[is_similar]
+    pairs = np.sort(task.work.over_rows(partial(_similar, texts, weights, threshold), pairs))
+    pairs = task.open_among(pairs[~within(pairs, np.sort(task.seeds.fixed))])
+    scores = task.work.over_rows(partial(similarities, texts, weights, threshold), pairs)
     rank = pl.col("confidence").rank("ordinal", descending=True).over("source").cast(pl.Int64)
     table = match_table(pairs, scores, "match").with_columns(rank=rank)
     is_ranked = table["rank"].to_numpy() <= count
     kept = table.filter(is_ranked).filter(assign(unpack(pairs[is_ranked]), scores[is_ranked], many))
     return Matches(kept, Schema(), f"No pair's features are {threshold} alike. Try a lower --threshold.")
+
+
+def _similar(texts: Texts, weights: FeatureWeights, threshold: float, pairs: Ints) -> Ints:
+    scores = similarities(texts, weights, threshold, pairs)
+    similar: Ints = pairs[(scores >= threshold) & (scores > 0)]
+    return similar
 
 
 def _name_like(kb: KnowledgeBase) -> Bools:
@@ -76,8 +82,7 @@ def _candidates(task: Task, texts: Texts, weights: FeatureWeights, many: Cardina
     if task.options.typed:
         vectors = _within_types(vectors, _types(task))
     free = [unseeded | may_repeat for unseeded, may_repeat in zip(task.unlinked(task.seeds.fixed), many, strict=True)]
-    pairs = distinct(nearest([vectors], [count * free[0], 0 * free[1]], free, task.work, HOLDERS))
-    return task.open_among(pairs[~within(pairs, np.sort(task.seeds.fixed))])
+    return nearest([vectors], [count * free[0], 0 * free[1]], free, task.work, HOLDERS)
 
 
 def _types(task: Task) -> list[Ragged]:
@@ -102,26 +107,50 @@ def _within_types(vectors: Sequence[Matrix], types: Sequence[Ragged]) -> list[Ma
 
 
 @kernel
-def similarities(texts: Texts, weights: FeatureWeights, pairs: Ints) -> Floats:
+def similarities(texts: Texts, weights: FeatureWeights, least: float, pairs: Ints) -> Floats:
     """Score pairs by equations 1 to 3: the weighted mean, over the source's features, of each one's best partner.
 
-    Of two partners that are as good, it takes the more similar.
+    Of two partners that are as good, it takes the more similar. A pair that cannot reach `least` may get 0.
     """
-    scores, scratch = np.empty(len(pairs)), new_scratch(texts.spellings.alphabet)
+    scores, scratch = np.zeros(len(pairs)), new_scratch(texts.spellings.alphabet)
     source, target, others = texts.source, texts.target, np.empty(texts.most_features, np.int64)
     for row in range(len(pairs)):
         i, j = pairs[row] >> 32, pairs[row] & 0xFFFFFFFF
+        prefetch_features(texts, pairs, row)
+        if not _may_reach(texts, weights, least, i, j, others):
+            continue
         total, total_weight = 0.0, 0.0
         for one in range(source.starts[i], source.starts[i + 1]):
             best, best_weight = 0.0, 1.0
             for other in others[: counterparts(texts, i, one, j, others)]:
-                text, other_text, weight = source.texts[one], target.texts[other], 1.0
-                if weights.target_is_name[other]:
-                    weight = weights.name * (2 if weights.source_is_name[one] else 1)
-                    weight *= weights.identity if text == other_text else 1
+                text, other_text, weight = source.texts[one], target.texts[other], _weight(texts, weights, one, other)
                 weighted = weight * levenshtein_similarity(texts.spellings, text, other_text, best / weight, scratch)
                 if weighted > best + 1e-9 or (weighted > best - 1e-9 and weight < best_weight):
                     best, best_weight = weighted, weight
             total, total_weight = total + best, total_weight + best_weight
         scores[row] = rounded(total / total_weight)
     return scores
+
+
+@inlined
+def _weight(texts: Texts, weights: FeatureWeights, one: int, other: int) -> float:
+    """Return what equation 1 multiplies the similarity of two features by."""
+    if not weights.target_is_name[other]:
+        return 1.0
+    weight = weights.name * (2 if weights.source_is_name[one] else 1)
+    return weight * weights.identity if texts.source.texts[one] == texts.target.texts[other] else weight
+
+
+@inlined
+def _may_reach(texts: Texts, weights: FeatureWeights, least: float, i: int, j: int, others: Ints) -> bool:
+    """Tell whether a mean could reach `least`, if each feature got the most that its letters allow."""
+    surplus, spellings = 1e-6, texts.spellings
+    for one in range(texts.source.starts[i], texts.source.starts[i + 1]):
+        most = -least
+        for place in range(counterparts(texts, i, one, j, others)):
+            text, other_text = texts.source.texts[one], texts.target.texts[others[place]]
+            longer = max(length_of(spellings, text), length_of(spellings, other_text))
+            similarity = 1 - fewest_edits(spellings, text, other_text) / longer
+            most = max(most, _weight(texts, weights, one, others[place]) * (similarity - least))
+        surplus += most
+    return surplus >= 0

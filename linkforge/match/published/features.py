@@ -6,8 +6,8 @@ from typing import NamedTuple, Self
 import numpy as np
 import polars as pl
 
-from linkforge.core.arrays import Floats, Ints, Ragged, bisect, distinct_rows, marks, row_numbers, row_starts
-from linkforge.core.compiled import inner
+from linkforge.core.arrays import Floats, Ints, Ragged, bisect, distinct_rows, marks, row_numbers, row_starts, target_at
+from linkforge.core.compiled import FAR, NEAR, inlined, prefetch
 from linkforge.core.numbering import intern_sorted
 from linkforge.core.work import Work
 from linkforge.kb.model import KnowledgeBase
@@ -75,7 +75,17 @@ class Texts(NamedTuple):
         return [sparse.times(left, similar, work), right]
 
 
-@inner
+@inlined
+def prefetch_features(texts: Texts, pairs: Ints, row: int) -> None:
+    target, near = texts.target, target_at(pairs, row + NEAR)
+    prefetch(target.starts, target_at(pairs, row + FAR + NEAR))
+    prefetch(target.texts, target.starts[target_at(pairs, row + FAR)])
+    for feature in range(target.starts[near], min(target.starts[near + 1], target.starts[near] + NEAR)):
+        prefetch(texts.spellings.starts, target.texts[feature])
+        prefetch(texts.spellings.signatures, target.texts[feature])
+
+
+@inlined
 def counterparts(texts: Texts, i: int, feature: int, j: int, found: Ints) -> int:
     """Put in `found` the features of the target j that a feature of the source i is compared with, and count them.
 
@@ -83,10 +93,13 @@ def counterparts(texts: Texts, i: int, feature: int, j: int, found: Ints) -> int
     """
     source, target, similar = texts.source, texts.target, texts.similar
     position, stop = target.starts[j], target.starts[j + 1]
-    size = min(stop - position, max(_COMPARED // (source.starts[i + 1] - source.starts[i]), 1))
+    size, own = stop - position, source.starts[i + 1] - source.starts[i]
+    size = size if size * own <= _COMPARED else max(_COMPARED // own, 1)
     for place in range(size):
         found[place] = position + place
     position += size
+    if position == stop:
+        return int(size)
     for cell in range(similar.starts[source.texts[feature]], similar.starts[source.texts[feature] + 1]):
         position = bisect(target.texts, position, stop, similar.keys[cell])
         while position < stop and target.texts[position] == similar.keys[cell]:

@@ -13,7 +13,7 @@ from linkforge.kb.model import KnowledgeBase
 from linkforge.kb.values.texts import levenshtein_similarity, new_scratch
 from linkforge.match.assignment import leaders
 from linkforge.match.candidates.nearest import nearest
-from linkforge.match.published.features import HOLDERS, Texts, counterparts
+from linkforge.match.published.features import HOLDERS, Texts, counterparts, prefetch_features
 from linkforge.match.task import Matches, Task, match_table
 from linkforge.schema.learn import class_pairs
 from linkforge.schema.model import Schema
@@ -123,17 +123,20 @@ def similarities(texts: Texts, threshold: float, pairs: Ints) -> Floats:
     """Sum the similarities that reach the threshold, over each pair's literals matched one to one (section 2)."""
     scores, scratch = np.empty(len(pairs)), new_scratch(texts.spellings.alphabet)
     source, target, others = texts.source, texts.target, np.empty(texts.most_features, np.int64)
+    cells = [(0.0, 0, 0) for _ in range(0)]  # Numba must be shown the type of an empty list.
     for row in range(len(pairs)):
         i, j = pairs[row] >> 32, pairs[row] & 0xFFFFFFFF
-        cells = [(0.0, 0, 0) for _ in range(0)]  # Numba must be shown the type of an empty list.
+        prefetch_features(texts, pairs, row)
         for one in range(source.starts[i], source.starts[i + 1]):
             for other in others[: counterparts(texts, i, one, j, others)]:
                 text, other_text = source.texts[one], target.texts[other]
                 similarity = levenshtein_similarity(texts.spellings, text, other_text, threshold, scratch)
                 if similarity > 0:
                     cells.append((-similarity, one - source.starts[i], other - target.starts[j]))
-        total = _greedy_sum(cells, source.starts[i + 1] - source.starts[i], target.starts[j + 1] - target.starts[j])
-        scores[row] = rounded(total)
+        sizes = source.starts[i + 1] - source.starts[i], target.starts[j + 1] - target.starts[j]
+        scores[row] = rounded(_greedy_sum(cells, *sizes) if len(cells) > 1 else -cells[0][0] if cells else 0.0)
+        while cells:  # Clearing the list would give its room back.
+            cells.pop()
     return scores
 
 

@@ -113,8 +113,8 @@ def _cut(terms: pl.Series) -> tuple[list[pl.Series], Ints]:
     """
     numbers = (terms.hash(seed=2**32).to_numpy() & (_PARTITIONS - 1)).astype(np.int8)
     order, starts = np.argsort(numbers, kind="stable"), row_starts(numbers, _PARTITIONS).tolist()
-    terms = terms.gather(order)
-    return [keep(compacted(terms[starts[n] : starts[n + 1]])) for n in range(_PARTITIONS)], ranks(order)
+    terms = terms.rechunk().gather(order.astype(np.uint32))
+    return [keep(terms[starts[n] : starts[n + 1]]) for n in range(_PARTITIONS)], ranks(order)
 
 
 def _intern_partition(by_batch: list[Sequence[pl.Series]]) -> _Partition:

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from linkforge.core.arrays import Bools, Ints, marks
-from linkforge.core.numbering import intern
+from linkforge.core.numbering import compacted, intern
 from linkforge.core.work import partitions
 
 COLUMNS = pl.Schema(dict.fromkeys(("subject", "predicate", "object", "tag"), pl.String()))
@@ -40,7 +40,12 @@ class Encoded(NamedTuple):
         nodes, codes = intern(pl.concat([*edges.drop("tag"), *values.drop("object")]))
         texts, value_texts = intern(values["object"])
         edge_codes, value_codes = np.split(codes, [3 * len(edges)])
-        return cls(nodes, texts, edge_codes.reshape(3, -1), np.vstack([value_codes.reshape(3, -1), value_texts]))
+        return cls(
+            compacted(nodes),
+            compacted(texts),
+            edge_codes.reshape(3, -1),
+            np.vstack([value_codes.reshape(3, -1), value_texts]),
+        )
 
     @property
     def triples(self) -> int:

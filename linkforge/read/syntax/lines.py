@@ -120,8 +120,10 @@ def _parse_all(data: bytes, options: ChunkOptions) -> tuple[ChunkReport, list[En
             data = (_decoded_lines(data, report) + "\n").str.join("").item().encode()
             usual, report.lines, rows = ntriples.take_usual(data, graphs=options.has_graphs)
         report.good, found = usual.triples, [usual]
-        lines = _decoded_lines(data if len(rows) else b"", report)
-    for part in partitions(len(rows), _LINES_AT_ONCE) if len(rows) else ():
+        if not len(rows):
+            return report, found
+        lines = _decoded_lines(data, report)
+    for part in partitions(len(rows), _LINES_AT_ONCE):
         others = pl.DataFrame({"row": rows[part].astype(np.int64), "line": lines.gather(rows[part])})
         if len(others := others.filter(~pl.col("line").str.contains(r"^[ \t\r]*(?:#[^\r]*)?$"))):
             found += _parse_unusual(others, options, report)

@@ -30,7 +30,7 @@ _BATCH_BYTES = 12 << 20
 
 _LF, _CR, _SPACE, _QUOTE, _DOT, _LESS, _GREATER, _UNDERSCORE = b'\n\r ".<>_'
 _SUBJECT, _PREDICATE, _OBJECT, _GRAPH, _TEXT, _SUFFIX_OF_TEXT = range(6)
-"""The places in a line's table of spans. The object of a literal's line is its subject again, and so is a missing graph."""
+"""The places in a line's table of spans. A missing object or graph is the subject again."""
 _BLANK, _UNUSUAL, _EDGE, _VALUE = range(4)
 """The shapes of a line."""
 
@@ -46,7 +46,8 @@ class Taken(NamedTuple):
 
 def take_usual(text: bytes, *, graphs: bool) -> Taken:
     """Take the lines that are valid and in the usual spelling. polars raises its `ComputeError` if one is not UTF-8."""
-    data, count = padded(text), text.count(b"\n") + (text[-1:] not in b"\n")
+    data = padded(text)
+    count = int(np.count_nonzero(data == _LF)) + (text[-1:] not in b"\n")
     shapes, spans = np.empty(count, np.int8), np.empty((count + 1, 6, 2), np.int32)
     spans = spans[: _cut_lines(data, len(text), graphs, b"\r" in text, shapes, spans)]
     rows = np.flatnonzero(shapes >= _EDGE)

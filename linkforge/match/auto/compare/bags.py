@@ -44,6 +44,8 @@ class Bags(NamedTuple):
     rarity: Floats
     is_shared: Bools
     has_digit: Bools
+    unshared: tuple[float, float]
+    """The share of the tokens that each side's entities hold which are not shared."""
 
     @classmethod
     def of(cls, sides: Sequence[Description], tokens: Tokens, work: Work) -> Self:
@@ -55,7 +57,8 @@ class Bags(NamedTuple):
         held = [counts(side.holds.items, len(tokens.has_digit)) for side in bagged]
         sizes, holders = zip(*map(_in_population, sides, bagged, held, [tokens.counted] * len(sides)), strict=True)
         is_shared = held[0] > 1 if len(sides) == 1 else (held[0] > 0) & (held[1] > 0)
-        return cls(both(bagged), _rarity(sum(sizes), np.sum(holders, axis=0)), is_shared, tokens.has_digit)
+        unshared = both([float(own[~is_shared].sum() / max(own.sum(), 1)) for own in held])
+        return cls(both(bagged), _rarity(sum(sizes), np.sum(holders, axis=0)), is_shared, tokens.has_digit, unshared)
 
 
 def _in_population(
@@ -81,7 +84,7 @@ def vectors(bags: Bags, number: int, links: Ints, rivals: Ints) -> Matrix:
     """
     side = bags.sides[number]
     squares = _field_weights(bags, number, links, rivals) ** 2
-    weights = _token_sums(side, squares, side.tokens.lengths, len(bags.rarity))
+    weights = _token_sums(side, squares, np.diff(side.tokens.starts), len(bags.rarity))
     discounts = np.where(bags.is_shared, 1, _unshared_weight(bags, number, links))
     _root_and_scale(side.holds, weights, bags.rarity * discounts)
     return sparse.indicator(side.holds, len(bags.rarity), weights)
@@ -130,7 +133,7 @@ def _unshared_weight(bags: Bags, number: int, links: Ints) -> float:
     holds = bags.sides[number].holds
     if not len(linked := holds.take(unpack(links)[number]).items):
         return 1 - constants.UNSHARED_DISCOUNT
-    among_linked, overall = (1 - bags.is_shared[tokens].mean() for tokens in (linked, holds.items))
+    among_linked, overall = 1 - bags.is_shared[linked].mean(), bags.unshared[number]
     return float(1 - min(among_linked / max(overall, constants.EPSILON), 1) * constants.UNSHARED_DISCOUNT)
 
 
@@ -178,7 +181,7 @@ def _rarity(entities: int, holders: Ints | Floats) -> Floats:
 
 def _totals(amounts: Ints | Bools, starts: Ints) -> Ints:
     """Return the sum of each row's amounts."""
-    return np.diff(np.concatenate(([0], np.cumsum(amounts)))[starts])
+    return np.diff(arrays.offsets(amounts)[starts])
 
 
 @kernel

@@ -85,7 +85,7 @@ def learn(sides: Sequence[FieldValues], links: Ints, given: GivenFields | None, 
     """Learn which fields are closer in `links` than by chance, and the log odds of each of their levels."""
     source, target = sides
     left, right = unpack(links)
-    combinations = np.diff(source.facts.starts)[left] * np.diff(target.facts.starts)[right]
+    combinations = arrays.lengths_of(source.facts.starts)[left] * np.diff(target.facts.starts)[right]
     rows = np.flatnonzero(combinations <= constants.SAMPLED_VALUES)
     links = links[rows[:: 1 + int(combinations[rows].sum()) // constants.SAMPLED_VALUES]]
     linked, by_chance = (_side_by_side(source, target, pairs) for pairs in (links, shuffled(links)))

@@ -46,6 +46,8 @@ class NameComparer(NamedTuple):
     vocabulary: Vocabulary
     rarity: Floats
     """Of each word."""
+    most_names: int
+    """Of one entity."""
 
     @classmethod
     def of(cls, named: Sequence[Names], populations: Sequence[Population | None] = (None, None)) -> Self:
@@ -72,11 +74,14 @@ class NameComparer(NamedTuple):
             if population := populations[side]:
                 np.maximum.at(bearers, keys, counts_of(population.names, whole).astype(np.int32))
             sides.append(_SideNames(names.starts, words[side], heads.to_numpy(writable=True), held, bearers))
-        return cls(*both(sides), Vocabulary.of(vocabulary, uses), rarity)
+        most = max(int(np.diff(names.starts).max(initial=0)) for names in named)
+        return cls(*both(sides), Vocabulary.of(vocabulary, uses), rarity, most)
 
     def have_many(self, pairs: Ints) -> Bools:
         """Mark the pairs in which an entity has more names than are compared word by word."""
         (left, right), source, target = unpack(pairs), self.source.starts, self.target.starts
+        if self.most_names <= constants.MAX_NAMES:
+            return np.zeros(len(pairs), np.bool_)
         most = np.maximum(source[left + 1] - source[left], target[right + 1] - target[right])
         found: Bools = most > constants.MAX_NAMES
         return found

@@ -41,7 +41,7 @@ def _meetings(
     left, right = unpack(equal.pairs)
     first, other_first = source.groups.starts[left], target.groups.starts[right]
     count, other_count = source.groups.starts[left + 1] - first, target.groups.starts[right + 1] - other_first
-    groups, rows = spans(first, count * (count * other_count <= _MOST_MEETINGS))
+    groups, rows = spans(first, count * (count.astype(np.int64) * other_count <= _MOST_MEETINGS))
     others, which = spans(other_first[rows], other_count[rows])
     groups, equality = groups[which], equal.probability[rows[which]]
     # A group's relation runs from y to x, so it is r⁻, and P(r ⊆ r') = P(r⁻ ⊆ r'⁻).
