@@ -1,6 +1,6 @@
 """Write two made-up library catalogues and their reference. The same seed gives the same files.
 
-    python benchmarks/generate.py FOLDER ENTITIES [--seed N] [--skew one-label|hub|predicates]
+    python benchmarks/generate.py FOLDER ENTITIES [--seed N] [--skew one-label|hub|predicates|rich]
 
 Authors write books, and books have publishers, which are hubs. The two catalogues have their own vocabularies, each
 lacks some entities and facts, and the target abbreviates, misspells and retitles. Neither the IRIs nor the order of the
@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-SKEWS = ("one-label", "hub", "predicates")
+SKEWS = ("one-label", "hub", "predicates", "rich")
 SOURCE, TARGET = "http://library.example/", "http://bookshop.example/"
 TYPE = "http://www.w3.org/1999/02/22-rdf-syntax-ns#type"
 XSD = "http://www.w3.org/2001/XMLSchema#"
@@ -22,6 +22,7 @@ XSD = "http://www.w3.org/2001/XMLSchema#"
 AUTHOR, BOOK, PUBLISHER = range(3)
 PUBLISHERS = 200
 PREDICATES = 10_000
+RICH_PROPERTIES, RICH_LABELS = 40, 20
 
 
 class World(NamedTuple):
@@ -31,6 +32,8 @@ class World(NamedTuple):
     """`kind`, `name` and `date`."""
     wrote: tuple[np.ndarray, np.ndarray]
     published: tuple[np.ndarray, np.ndarray]
+    details: dict[str, pl.Series]
+    """More literals of each entity, in N-Triples, by a name for each."""
 
 
 def popular(rng: np.random.Generator, choices: int, size: int) -> np.ndarray:
@@ -76,7 +79,24 @@ def make_world(rng: np.random.Generator, size: int, skew: str | None) -> World:
     published = each_book, size + popular(rng, PUBLISHERS, books)
     if skew == "hub":
         published = np.arange(size), np.full(size, size)
-    return World(entities, (writers, written), published)
+    return World(entities, (writers, written), published, details(rng, words, names) if skew == "rich" else {})
+
+
+def details(rng: np.random.Generator, words: pl.Series, names: pl.Series) -> dict[str, pl.Series]:
+    """Labels in other languages, each a respelling of the name, and numbers, dates, categories and texts."""
+    size, found = len(names), {}
+    for number in range(RICH_LABELS - 1):
+        spelt = names.str.replace_all("aeiou"[number % 5], ["aa", "ie", "ou", "é"][number // 5])
+        found[f"label {number}"] = '"' + spelt + f'"@a{chr(ord("a") + number)}'
+    kinds = (
+        lambda: pl.Series(rng.lognormal(5, 2, size).round(1)),
+        lambda: pl.Series(rng.integers(-40_000, 20_000, size), dtype=pl.Int32).cast(pl.Date),
+        lambda: phrases(rng, words[:50], np.ones(size, int)),
+        lambda: phrases(rng, words, rng.integers(1, 4, size)),
+    )
+    for number in range(RICH_PROPERTIES):
+        found[f"fact{number}"] = '"' + kinds[number % len(kinds)]().cast(pl.String) + '"'
+    return found
 
 
 def respelled(rng: np.random.Generator, entities: pl.DataFrame) -> pl.Series:
@@ -115,6 +135,8 @@ def write_side(rng: np.random.Generator, world: World, base: str, path: Path, sk
         (0.85, nodes.gather(writers), base + ("wrote" if is_source else "by"), nodes.gather(books)),
         (1.0 if skew else 0.85, nodes.gather(world.published[0]), base + "publisher", nodes.gather(world.published[1])),
     ]
+    for name, values in world.details.items():
+        facts.append((0.9, nodes, base + (terms[3] if name.startswith("label") else name), values))
     lines = []
     for number, (share, subjects, predicate, objects) in enumerate(facts):
         if skew == "predicates" and number in (2, 3):

@@ -29,7 +29,7 @@ _MOST_DRAWS = 3_000
 
 _LEAST_BUDGET = 200_000
 """Two relations may propose so many pairs in a round, or one for each source. The smallest blocks come first."""
-_CONVERGED = 0.001
+_CONVERGED = 0.002
 """A round that adds no more than this share of the links brings no blocks back. Large data would never stop."""
 
 
@@ -70,11 +70,16 @@ def match(task: Task) -> Matches:
     rng, limit = np.random.default_rng(task.options.random_seed), task.options.hub_limit
     source_by, target_by = cache(source.by), cache(target.by)
     untried, draws = _meetings(source, target, links, links), 0
+    known: dict[tuple[int, int], int] = {}
     while untried.nnz and draws < _MOST_DRAWS:
         task.work.report("Matching", len(links))
         drawn, untried = _draw(untried, rng)
-        steps = (partial(_candidates, source_by(one), target_by(other), links, limit) for one, other in drawn)
+        steps = (
+            partial(_candidates, source_by(one), target_by(other), links, known.get((one, other), 0), limit)
+            for one, other in drawn
+        )
         pairs = task.open_among(distinct(np.concatenate(list(task.work.run(steps)))))
+        known |= {(one, other): len(links) for one, other in drawn}
         scores = task.work.over_rows(partial(static.static_scores, score), pairs)
         pairs, scores = pairs[scores > threshold], scores[scores > threshold]
         won = assign(unpack(pairs), scores)
@@ -105,16 +110,20 @@ def _draw(untried: Matrix, rng: np.random.Generator) -> tuple[Ints, Matrix]:
     return np.column_stack([cells.row[drawn], cells.col[drawn]]), rest
 
 
-def _candidates(source: Matrix, target: Matrix, links: Ints, limit: int) -> Ints:
-    """Pair each block with the one that holds most of its matches, and take the product of their unmatched members."""
+def _candidates(source: Matrix, target: Matrix, links: Ints, known: int, limit: int) -> Ints:
+    """Pair each block with the one that holds most of its matches, and take the product of their unmatched members.
+
+    These relations have been tried with the first `known` links, so two blocks with no later one would give the same.
+    """
     left, right = unpack(links)
     block_counts = (np.bincount(side.indices, minlength=side.shape[1]) for side in (source, target))
     is_specific = next(block_counts)[left] * next(block_counts)[right] <= limit
     same = sparse.matrix(left[is_specific], right[is_specific], 1, (source.shape[1], target.shape[1]))
-    shared = (source @ same @ target.T).sorted_indices().tocoo()
+    shared = sparse.in_order(source @ same @ target.T).tocoo()
     ends, counts = (shared.row.astype(np.int32), shared.col.astype(np.int32)), shared.data.astype(np.float64)
     partners = (leaders(blocks, counts, size, 1) for blocks, size in zip(ends, shared.shape, strict=True))
-    best = marks(shared.nnz, *partners)
+    has_news = [blocks @ marks(blocks.shape[1], own[known:]) > 0 for blocks, own in ((source, left), (target, right))]
+    best = marks(shared.nnz, *partners) & (has_news[0][ends[0]] | has_news[1][ends[1]])
     free, rows = (_unmatched(source, left), _unmatched(target, right)), (ends[0][best], ends[1][best])
     sizes = free[0].lengths[rows[0]] * free[1].lengths[rows[1]]
     is_small = affordable(sizes, max(source.shape[1], _LEAST_BUDGET)) & (sizes <= limit) & (sizes > 0)
