@@ -236,13 +236,13 @@ def _copy_rows(items: Ints, firsts: Ints, starts: Ints, found: Ints) -> None:
             found[starts[row] + place] = items[firsts[row] + place]
 
 
-@inner
+@inlined
 def target_at(pairs: Ints, row: int) -> int:
     """Return the target of a packed pair for prefetching, or past the end that of the last pair."""
     return int(pairs[min(row, len(pairs) - 1)] & 0xFFFFFFFF)
 
 
-@inner
+@inlined
 def bisect(values: Ints, start: int, stop: int, wanted: int) -> int:
     """Return the first position in the sorted `values[start:stop]` whose value is at least `wanted`."""
     while start < stop:
@@ -254,7 +254,7 @@ def bisect(values: Ints, start: int, stop: int, wanted: int) -> int:
     return start
 
 
-@inner
+@inlined
 def holds(values: Ints, start: int, stop: int, wanted: int) -> bool:
     """Return whether the sorted `values[start:stop]` holds `wanted`."""
     position = bisect(values, start, stop, wanted)

@@ -25,6 +25,8 @@ Progress = Callable[[str, int, int | None], None]
 PARTITION_ROWS = 100_000
 """Large enough to hide the cost of a task. Fixed, so that no result depends on the number of workers."""
 
+_FEWEST_PARTITIONS, _FEWEST_ROWS = 8, 10_000
+
 _thread = threading.local()
 
 
@@ -133,7 +135,7 @@ class Work:
 
     def over_rows(self, function: Callable[[Any], Any], rows: NDArray[Any]) -> NDArray[Any]:
         """Apply a function from rows to rows, a partition at a time."""
-        return np.concatenate(list(self.map(function, (rows[part] for part in partitions(len(rows))))))
+        return np.concatenate(list(self.map(function, (rows[part] for part in partitions_of_pairs(len(rows))))))
 
 
 @dataclass
@@ -161,6 +163,11 @@ def _is_pooled() -> bool:
 def partitions(rows: int, size: int = PARTITION_ROWS) -> list[slice]:
     """Return slices that cover `rows` rows. There is always one, so that results can be concatenated."""
     return [slice(start, min(start + size, rows)) for start in range(0, max(rows, 1), size)]
+
+
+def partitions_of_pairs(rows: int) -> list[slice]:
+    """Return partitions for rows that are dear to measure. Few are cut finer, so that they too keep all cores busy."""
+    return partitions(rows, min(max(rows // _FEWEST_PARTITIONS, _FEWEST_ROWS), PARTITION_ROWS))
 
 
 def checked_progress(progress: Progress | None) -> Progress | None:

@@ -62,8 +62,10 @@ def reweighted(vectors: Matrix, weights: Floats | float) -> Matrix:
 
 def scaled(vectors: Matrix, rows: Floats, columns: Floats) -> Matrix:
     """Return the matrix with each cell multiplied by a factor for its row and one for its column."""
-    data = in_order(vectors).data * np.repeat(rows.astype(np.float32), np.diff(vectors.indptr))
-    return reweighted(vectors, data * columns.astype(np.float32)[vectors.indices])
+    data = np.repeat(rows.astype(np.float32), np.diff(vectors.indptr))
+    data *= in_order(vectors).data
+    data *= columns.astype(np.float32).take(vectors.indices)
+    return indicator(Ragged(vectors.indptr, vectors.indices), vectors.shape[1], data)
 
 
 def row_sums(vectors: Matrix) -> Floats:

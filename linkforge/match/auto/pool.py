@@ -6,8 +6,8 @@ from itertools import product
 
 import numpy as np
 
-from linkforge.core.arrays import Bools, Floats, Ints, distinct, marks, places, within
-from linkforge.core.work import partitions
+from linkforge.core.arrays import Bools, Floats, Ints, distinct, marks, places, ranks, within
+from linkforge.core.work import partitions_of_pairs
 from linkforge.match.assignment import leading_rows
 from linkforge.match.auto import constants, signals
 from linkforge.match.auto.compare import graph
@@ -60,7 +60,7 @@ class Pool:
         self._propose(spaces, beliefs, constants.GRAPH_PROPOSALS, self._have_news(beliefs))
         is_outdated, self._is_stale = self._take_proposed() | self._is_stale, False
         shares = self.values_by_row(beliefs.links, beliefs.independent_share, otherwise=1)
-        parts = partitions(len(self.pairs))
+        parts = partitions_of_pairs(len(self.pairs))
         steps = (partial(_measured, known, self.pairs[part], is_outdated[part], shares[part]) for part in parts)
         for part, (by_text, by_links) in zip(parts, self._problem.work.run(steps), strict=True):
             self.signals[np.ix_(part.start + np.flatnonzero(is_outdated[part]), signals.columns(Basis.TEXT))] = by_text
@@ -157,9 +157,10 @@ class Pool:
         self.pairs = distinct(np.concatenate([old, *map(self._problem.admitted, proposed)]))
         del proposed
         rows = np.searchsorted(self.pairs, old)
-        table = np.empty((len(self.pairs), len(signals.SIGNALS)), np.float32)
-        table[rows] = self.signals
-        self.signals = table
+        if len(old):  # A new row gets another's signals for now.
+            self.signals = self.signals.take(ranks(rows, len(self.pairs)), axis=0)
+        else:
+            self.signals = np.empty((len(self.pairs), len(signals.SIGNALS)), np.float32)
         return ~marks(len(self.pairs), rows)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from linkforge.core.arrays import Floats, Ints
-from linkforge.core.work import partitions
+from linkforge.core.work import partitions_of_pairs
 from linkforge.match.auto import constants
 from linkforge.match.auto.contradictions.mixture import Mixture
 from linkforge.match.auto.contradictions.wording import contradictions
@@ -51,7 +51,7 @@ def table_of(task: Task, problem: Problem, judged: Judged) -> pl.DataFrame:
     rounded = {name: np.round(one[rows].astype(np.float64), constants.DECIMALS) + 0.0 for name, one in evidence.items()}
     pairs = judged.pairs[rows]
     word = partial(contradictions, problem.kbs, problem.descriptions, judged.known, judged.mixture)
-    words = pl.concat(task.work.map(word, (pairs[part] for part in partitions(len(pairs)))))
+    words = pl.concat(task.work.map(word, (pairs[part] for part in partitions_of_pairs(len(pairs)))))
     table = match_table(pairs, probability[rows], "match", **rounded)
     return table.with_columns(contradicted_by=words, is_held_back=is_held_back[rows])
 

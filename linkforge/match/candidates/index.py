@@ -15,23 +15,23 @@ def inverted_index(rows: Rows, key_count: int, eligible: Bools, longest: int) ->
     """
     counts, last = np.zeros(key_count, np.int32), len(rows.keys) - 1
     for row in range(len(eligible)):
-        for position in range(rows.starts[row], rows.starts[row + 1]):
+        for position in range(rows.starts[row], rows.starts[row + eligible[row]]):
             prefetch(counts, rows.keys[min(position + 2 * FAR, last)])
-            counts[rows.keys[position]] += eligible[row] and rows.weights[position] != 0
+            counts[rows.keys[position]] += rows.weights[position] != 0
     starts = np.zeros(key_count + 1, rows.starts.dtype)
     for key in range(key_count):
         counts[key] *= counts[key] <= longest
         starts[key + 1] = starts[key] + counts[key]
     members, weights = np.empty(starts[key_count], rows.keys.dtype), np.empty(starts[key_count], np.float32)
     for row in range(len(eligible)):
-        for position in range(rows.starts[row], rows.starts[row + 1]):
-            far, near = rows.keys[min(position + 2 * FAR, last)], rows.keys[min(position + FAR, last)]
-            prefetch(counts, far)
-            prefetch(starts, far + 1)
-            prefetch(members, starts[near + 1] - counts[near])
-            prefetch(weights, starts[near + 1] - counts[near])
+        for position in range(rows.starts[row], rows.starts[row + eligible[row]]):
             key = rows.keys[position]
-            if counts[key] and eligible[row] and rows.weights[position] != 0:
+            if counts[key] and rows.weights[position] != 0:
+                far, near = rows.keys[min(position + 2 * FAR, last)], rows.keys[min(position + FAR, last)]
+                prefetch(counts, far)
+                prefetch(starts, far + 1)
+                prefetch(members, starts[near + 1] - counts[near])
+                prefetch(weights, starts[near + 1] - counts[near])
                 slot = starts[key + 1] - counts[key]
                 members[slot], weights[slot] = row, rows.weights[position]
                 counts[key] -= 1

@@ -119,7 +119,7 @@ def _candidates(source: Matrix, target: Matrix, links: Ints, known: int, limit: 
     block_counts = (np.bincount(side.indices, minlength=side.shape[1]) for side in (source, target))
     is_specific = next(block_counts)[left] * next(block_counts)[right] <= limit
     same = sparse.matrix(left[is_specific], right[is_specific], 1, (source.shape[1], target.shape[1]))
-    shared = sparse.in_order(source @ same @ target.T).tocoo()
+    shared = sparse.in_order(source @ (same @ target.T)).tocoo()
     ends, counts = (shared.row.astype(np.int32), shared.col.astype(np.int32)), shared.data.astype(np.float64)
     partners = (leaders(blocks, counts, size, 1) for blocks, size in zip(ends, shared.shape, strict=True))
     has_news = [blocks @ marks(blocks.shape[1], own[known:]) > 0 for blocks, own in ((source, left), (target, right))]

@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from linkforge.core import arrays
-from linkforge.core.arrays import Bools, Floats, Ints, Ragged, column, counts, pack, sums, unpack, within
+from linkforge.core.arrays import Bools, Floats, Ints, Ragged, counts, unpack
 from linkforge.core.compiled import FAR, NEAR, inner, kernel, prefetch
 from linkforge.core.work import Work, partitions
 from linkforge.kb.model import Facts
@@ -155,12 +155,10 @@ def _reappearance(bags: Bags, number: int, worth: Floats | Bools, links: Ints) -
     side, ends = bags.sides[number], unpack(links)
     sizes = bags.sides[0].sizes[ends[0]] + bags.sides[1].sizes[ends[1]]
     ends = unpack(links[arrays.affordable(sizes, constants.SAMPLED_TOKENS)])
-    values = side.values.about(ends[number])
-    tokens, theirs = side.tokens.take(column(values, "object")), bags.sides[1 - number].holds.take(ends[1 - number])
-    fields, rows = (column(values, name)[tokens.rows] for name in ("predicate", "row"))
-    is_kept = within(pack(rows, tokens.items), pack(theirs.rows, theirs.items))
-    seen, size = worth[tokens.items], len(side.field_priors)
-    return sums(fields, seen, size), sums(fields, seen * is_kept, size)
+    seen, kept = np.zeros((2, len(side.field_priors)))
+    theirs, is_theirs = bags.sides[1 - number].holds.take(ends[1 - number]), np.zeros(len(worth), np.bool_)
+    _add_worth(side, ends[number], theirs, worth.astype(np.float32, copy=False), is_theirs, seen, kept)
+    return seen, kept
 
 
 def _tokens_held(values: Facts, tokens: Ragged, work: Work) -> Ragged:
@@ -185,12 +183,36 @@ def _totals(amounts: Ints | Bools, starts: Ints) -> Ints:
 
 
 @kernel
+def _add_worth(
+    side: _SideBags, entities: Ints, theirs: Ragged, worth: Floats, is_theirs: Bools, seen: Floats, kept: Floats
+) -> None:
+    """Add up by field the worth of the entities' tokens, and of those that are in the same row of `theirs`."""
+    values, tokens = side.values, side.tokens
+    for row in range(len(entities)):
+        for position in range(theirs.starts[row], theirs.starts[row + 1]):
+            is_theirs[theirs.items[position]] = True
+        for value in range(values.starts[entities[row]], values.starts[entities[row] + 1]):
+            field, literal = values.predicates[value], values.objects[value]
+            for position in range(tokens.starts[literal], tokens.starts[literal + 1]):
+                seen[field] += worth[tokens.items[position]]
+                kept[field] += worth[tokens.items[position]] * is_theirs[tokens.items[position]]
+        for position in range(theirs.starts[row], theirs.starts[row + 1]):
+            is_theirs[theirs.items[position]] = False
+
+
 def _token_sums(side: _SideBags, field_weights: Floats, amounts: Ints, token_count: int) -> Floats:
     """Return for each token that each entity holds the sum of the weights of the values that have it.
 
     A value weighs as its field, over the root of the `amounts` of all the entity's literals in that field.
     """
-    found, totals = np.empty(len(side.holds.items), np.float32), np.zeros(token_count, np.float32)
+    found = np.empty(len(side.holds.items), np.float32)
+    _sum_tokens(side, field_weights, amounts, np.zeros(token_count, np.float32), found)
+    return found
+
+
+@kernel
+def _sum_tokens(side: _SideBags, field_weights: Floats, amounts: Ints, totals: Floats, found: Floats) -> None:
+    """Fill `found`. The positions are unsigned, which spares each step numba's check for an index from the end."""
     values, tokens = side.values, side.tokens
     for entity in range(len(values.starts) - 1):
         stop = values.starts[entity]
@@ -200,14 +222,14 @@ def _token_sums(side: _SideBags, field_weights: Floats, amounts: Ints, token_cou
                 _prefetch_literals(values.objects, stop, tokens, amounts)
                 amount += amounts[values.objects[stop]]
                 stop += 1
-            weight = field_weights[values.predicates[start]] / np.sqrt(max(amount, 1))
+            weight = np.float32(field_weights[values.predicates[start]] / np.sqrt(max(amount, 1)))
             for value in range(start, stop):
-                for position in range(tokens.starts[values.objects[value]], tokens.starts[values.objects[value] + 1]):
-                    totals[tokens.items[position]] += weight
-        for position in range(side.holds.starts[entity], side.holds.starts[entity + 1]):
-            token = side.holds.items[position]
+                literal = values.objects[value]
+                for position in range(np.uint64(tokens.starts[literal]), np.uint64(tokens.starts[literal + 1])):
+                    totals[np.uint32(tokens.items[position])] += weight
+        for position in range(np.uint64(side.holds.starts[entity]), np.uint64(side.holds.starts[entity + 1])):
+            token = np.uint32(side.holds.items[position])
             found[position], totals[token] = totals[token], 0
-    return found
 
 
 @inner
