@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from linkforge.core.compiled import FAR, inlined, inner, kernel, prefetch
+from linkforge.core.compiled import FAR, inner, kernel, prefetch
 
 Ints = NDArray[np.signedinteger[Any]]
 Floats = NDArray[np.floating[Any]]
@@ -236,13 +236,13 @@ def _copy_rows(items: Ints, firsts: Ints, starts: Ints, found: Ints) -> None:
             found[starts[row] + place] = items[firsts[row] + place]
 
 
-@inlined
+@inner
 def target_at(pairs: Ints, row: int) -> int:
     """Return the target of a packed pair for prefetching, or past the end that of the last pair."""
     return int(pairs[min(row, len(pairs) - 1)] & 0xFFFFFFFF)
 
 
-@inlined
+@inner
 def bisect(values: Ints, start: int, stop: int, wanted: int) -> int:
     """Return the first position in the sorted `values[start:stop]` whose value is at least `wanted`."""
     while start < stop:
@@ -254,7 +254,7 @@ def bisect(values: Ints, start: int, stop: int, wanted: int) -> int:
     return start
 
 
-@inlined
+@inner
 def holds(values: Ints, start: int, stop: int, wanted: int) -> bool:
     """Return whether the sorted `values[start:stop]` holds `wanted`."""
     position = bisect(values, start, stop, wanted)
@@ -267,7 +267,7 @@ def rounded(score: float) -> float:
     return float(np.rint(score * 1e9) / 1e9)
 
 
-@inlined
+@inner
 def insert_ranked(best: Ints, held: int, item: int, scores: NDArray[Any]) -> int:
     """Put an item among the `held` ones in `best`, after those that score as much, and return how many are held now.
 

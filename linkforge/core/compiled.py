@@ -25,16 +25,17 @@ def inner(function: Function) -> Function:
     """Compile a function that only kernels call, and that allocates nothing.
 
     It is built without reference counting, which would otherwise cost two atomic operations for each
-    array in each tuple that it is passed.
+    array in each tuple that it is passed. It is copied into its callers, since tuples cost more to pass than most
+    functions do to run. Its integers are widened to 64 bits, or numba would compile it again for each mix of sizes.
     """
-    return _compile(function, _nrt=False, no_cpython_wrapper=True)
+    compiled: Any = _compile(function, _nrt=False, no_cpython_wrapper=True, forceinline=True)
+    if for_types := getattr(compiled, "get_call_template", None):
+        compiled.get_call_template = lambda kinds, named: for_types(tuple(map(_widened, kinds)), named)
+    return cast(Function, compiled)
 
 
-def inlined(function: Function) -> Function:
-    """Compile like `inner`, and copy the function into its callers, which suits one whose tuples cost more to pass than
-    it does to run.
-    """
-    return _compile(function, _nrt=False, no_cpython_wrapper=True, forceinline=True)
+def _widened(kind: Any) -> Any:
+    return numba.int64 if isinstance(kind, numba.types.Integer) and kind.signed else kind
 
 
 def _prefetch(_typing: Any, array: Any, index: Any) -> Any:

@@ -5,7 +5,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from linkforge.core.arrays import Ints, Ragged, as_bytes
-from linkforge.core.compiled import FAR, find_byte, inlined, kernel, prefetch, set_word, word_at
+from linkforge.core.compiled import FAR, find_byte, inner, kernel, prefetch, set_word, word_at
 
 Bytes = NDArray[np.uint8]
 
@@ -95,7 +95,7 @@ def _copy_distinct(data: Bytes, spans: Ints, table: Ints, firsts: Ints, numbers:
     return size
 
 
-@inlined
+@inner
 def _hash(data: Bytes, start: int, length: int) -> int:
     state = 0
     for offset in range(0, length, _WORD):
@@ -105,7 +105,7 @@ def _hash(data: Bytes, start: int, length: int) -> int:
     return state ^ state >> 32 & 0xFFFFFFFF
 
 
-@inlined
+@inner
 def _same(data: Bytes, start: int, other: int, length: int) -> bool:
     differences = 0
     for offset in range(0, length, _WORD):
@@ -113,7 +113,7 @@ def _same(data: Bytes, start: int, other: int, length: int) -> bool:
     return differences == 0
 
 
-@inlined
+@inner
 def _first_bytes(word: int, count: int) -> int:
     """Blank all but the first bytes of a word. They are its lowest on every processor that numba supports."""
     return word if count >= _WORD else word & ((1 << 8 * count) - 1)

@@ -5,7 +5,7 @@ A date is the integer YYYYMMDD, with zeros for a missing month or day. A year BC
 
 import polars as pl
 
-from linkforge.core.compiled import inlined, inner
+from linkforge.core.compiled import inner
 from linkforge.kb.values.kinds import NO_DATE, Typed
 from linkforge.kb.values.texts import fold
 
@@ -129,7 +129,7 @@ def _without_padding(values: pl.DataFrame) -> pl.DataFrame:
     return values
 
 
-@inlined
+@inner
 def dates_agree(left: Typed, one: int, right: Typed, other: int) -> bool:
     """Return whether any reading of one date falls within any reading of the other, or holds it."""
     for first in (left.date[one], left.other_date[one]):
@@ -140,7 +140,7 @@ def dates_agree(left: Typed, one: int, right: Typed, other: int) -> bool:
     return False
 
 
-@inlined
+@inner
 def _precision(date: int) -> int:
     return 10_000 if date % 10_000 == 0 else 100 if date % 100 == 0 else 1
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from linkforge.core.arrays import Floats, Ints
-from linkforge.core.compiled import inlined
+from linkforge.core.compiled import inner
 
 NO_DATE = 0
 
@@ -46,7 +46,7 @@ class Typed(NamedTuple):
         return np.select(tests, [ValueKind.PLACE, ValueKind.DATE, ValueKind.NUMBER], ValueKind.TEXT).astype(np.int8)
 
 
-@inlined
+@inner
 def common_kind(left: Typed, one: int, right: Typed, other: int) -> ValueKind:
     """Return the kind that two literals are compared as, which is the last that both can be read as.
 

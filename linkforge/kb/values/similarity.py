@@ -5,7 +5,7 @@ from typing import NamedTuple
 import polars as pl
 
 from linkforge.core.arrays import Ints, Ragged
-from linkforge.core.compiled import inlined
+from linkforge.core.compiled import inner
 from linkforge.kb.values.dates import dates_agree
 from linkforge.kb.values.kinds import Typed, ValueKind, common_kind
 from linkforge.kb.values.literals import Literals
@@ -29,7 +29,7 @@ def comparable(source: Literals, left: Ints, target: Literals, right: Ints) -> t
     return Values(source.typed.take(left), left_words), Values(target.typed.take(right), right_words)
 
 
-@inlined
+@inner
 def value_similarity(left: Values, one: int, right: Values, other: int) -> float:
     """Return how alike two literals are, from 0 to 1.
 

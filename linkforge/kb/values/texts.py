@@ -17,7 +17,7 @@ from anyascii import anyascii
 from numpy.typing import NDArray
 
 from linkforge.core.arrays import Ints, Ragged, offsets
-from linkforge.core.compiled import count_bits, inlined, inner, kernel
+from linkforge.core.compiled import count_bits, inner, kernel
 from linkforge.core.numbering import compacted, intern_sorted
 from linkforge.core.substrings import words_in
 from linkforge.core.work import partitions
@@ -158,12 +158,12 @@ def new_scratch(alphabet: int) -> Scratch:
     return Scratch(np.zeros(alphabet, np.uint64), np.empty(_LONGEST, np.int8))
 
 
-@inlined
+@inner
 def length_of(texts: Spellings, text: int) -> int:
     return int(texts.starts[text + 1] - texts.starts[text])
 
 
-@inlined
+@inner
 def fewest_edits(texts: Spellings, one: int, other: int) -> int:
     """Return a bound under two texts' edit distance. Each letter that one has more of than the other needs an edit."""
     left, right = texts.signatures[one], texts.signatures[other]
@@ -171,7 +171,7 @@ def fewest_edits(texts: Spellings, one: int, other: int) -> int:
     return max(count_bits(left & ~right) + max(growth, 0), count_bits(right & ~left) + max(-growth, 0))
 
 
-@inlined
+@inner
 def levenshtein_similarity(texts: Spellings, one: int, other: int, least: float, scratch: Scratch) -> float:
     """Return 1 - distance / the longer length, or 0 if that is under `least`. An empty text is like nothing."""
     length, other_length = length_of(texts, one), length_of(texts, other)

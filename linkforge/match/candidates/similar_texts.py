@@ -10,7 +10,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from linkforge.core.arrays import Bools, Floats, Ints, bisect, row_numbers, unpack
-from linkforge.core.compiled import inlined, inner, kernel
+from linkforge.core.compiled import inner, kernel
 from linkforge.core.work import Work, partitions
 from linkforge.kb.values.texts import BLOCK, Scratch, Spellings, length_of, levenshtein_similarity, new_scratch
 from linkforge.match import sparse
@@ -158,7 +158,7 @@ def _compare_holders(
             return
 
 
-@inlined
+@inner
 def _keep(found: _Workspace, text: int, similarity: float) -> None:
     """Rank a text among the most similar.
 

@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from linkforge.core.arrays import NONE, Bools, Floats, Ints, Ragged, pack, rounded, unpack, within
-from linkforge.core.compiled import inlined, kernel
+from linkforge.core.compiled import inner, kernel
 from linkforge.core.numbering import numbered
 from linkforge.core.vocabulary import OWL, plain_name
 from linkforge.kb.model import KnowledgeBase
@@ -132,7 +132,7 @@ def similarities(texts: Texts, weights: FeatureWeights, least: float, pairs: Int
     return scores
 
 
-@inlined
+@inner
 def _weight(texts: Texts, weights: FeatureWeights, one: int, other: int) -> float:
     """Return what equation 1 multiplies the similarity of two features by."""
     if not weights.target_is_name[other]:
@@ -141,7 +141,7 @@ def _weight(texts: Texts, weights: FeatureWeights, one: int, other: int) -> floa
     return weight * weights.identity if texts.source.texts[one] == texts.target.texts[other] else weight
 
 
-@inlined
+@inner
 def _may_reach(texts: Texts, weights: FeatureWeights, least: float, i: int, j: int, others: Ints) -> bool:
     """Tell whether a mean could reach `least`, if each feature got the most that its letters allow."""
     surplus, spellings = 1e-6, texts.spellings

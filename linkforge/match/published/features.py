@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from linkforge.core.arrays import Floats, Ints, Ragged, bisect, distinct_rows, marks, row_numbers, row_starts, target_at
-from linkforge.core.compiled import FAR, NEAR, inlined, prefetch
+from linkforge.core.compiled import FAR, NEAR, inner, prefetch
 from linkforge.core.numbering import intern_sorted
 from linkforge.core.work import Work
 from linkforge.kb.model import KnowledgeBase
@@ -75,7 +75,7 @@ class Texts(NamedTuple):
         return [sparse.times(left, similar, work), right]
 
 
-@inlined
+@inner
 def prefetch_features(texts: Texts, pairs: Ints, row: int) -> None:
     target, near = texts.target, target_at(pairs, row + NEAR)
     prefetch(target.starts, target_at(pairs, row + FAR + NEAR))
@@ -85,7 +85,7 @@ def prefetch_features(texts: Texts, pairs: Ints, row: int) -> None:
         prefetch(texts.spellings.signatures, target.texts[feature])
 
 
-@inlined
+@inner
 def counterparts(texts: Texts, i: int, feature: int, j: int, found: Ints) -> int:
     """Put in `found` the features of the target j that a feature of the source i is compared with, and count them.
 

@@ -14,7 +14,7 @@ import pyoxigraph as ox
 
 from linkforge.core import iris
 from linkforge.core.arrays import Bools, Ints
-from linkforge.core.compiled import find_byte, inlined, kernel
+from linkforge.core.compiled import find_byte, inner, kernel
 from linkforge.core.substrings import Bytes, intern_substrings, padded
 from linkforge.core.vocabulary import RDF
 from linkforge.read.interning.encoded import Encoded
@@ -122,7 +122,7 @@ def _cut_lines(data: Bytes, size: int, graphs: bool, has_returns: bool, shapes: 
     return count
 
 
-@inlined
+@inner
 def _cut_line(data: Bytes, start: int, stop: int, graphs: bool, spans: Ints) -> int:
     """Find the terms between the start of a line and the space before its full stop, and return its shape."""
     position, shape = start, _EDGE

@@ -12,7 +12,7 @@ import numpy as np
 import polars as pl
 
 from linkforge.core.arrays import Ints, as_bytes
-from linkforge.core.compiled import find_byte, inlined, kernel
+from linkforge.core.compiled import find_byte, inner, kernel
 from linkforge.core.substrings import Bytes
 
 _SLOT_BITS = 21
@@ -87,7 +87,7 @@ def _sift(data: Bytes, sieve: Sieve, has_returns: bool, kept: Bytes, rows: Ints)
     return size, count, dropped
 
 
-@inlined
+@inner
 def _is_wanted(data: Bytes, start: int, stop: int, sieve: Sieve) -> bool:
     """Tell whether a line is wanted, or is not three terms and a full stop with one space between each two."""
     subject_end = find_byte(data, start, stop, _SPACE)
@@ -106,7 +106,7 @@ def _is_wanted(data: Bytes, start: int, stop: int, sieve: Sieve) -> bool:
     return _wants(_EDGES, data, start, subject_end, sieve) or _wants(_INCOMING, data, object_start, object_end, sieve)
 
 
-@inlined
+@inner
 def _wants(which: int, data: Bytes, start: int, stop: int, sieve: Sieve) -> bool:
     """Tell whether some triples of a node are wanted, or may be because the node is unusual."""
     is_iri = data[start] == _LESS and data[stop - 1] == _GREATER
@@ -118,7 +118,7 @@ def _wants(which: int, data: Bytes, start: int, stop: int, sieve: Sieve) -> bool
     return sieve.table[slot] & which != 0 or not is_plain
 
 
-@inlined
+@inner
 def _hashed(data: Bytes, start: int, stop: int) -> tuple[int, bool]:
     """Return a term's slot in the table, and whether the parser is sure to leave the term as it is."""
     state, weight = np.uint64(0), 0

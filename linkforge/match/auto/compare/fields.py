@@ -87,8 +87,10 @@ def learn(sides: Sequence[FieldValues], links: Ints, given: GivenFields | None, 
     left, right = unpack(links)
     combinations = arrays.lengths_of(source.facts.starts)[left] * np.diff(target.facts.starts)[right]
     rows = np.flatnonzero(combinations <= constants.SAMPLED_VALUES)
-    links = links[rows[:: 1 + int(combinations[rows].sum()) // constants.SAMPLED_VALUES]]
-    linked, by_chance = (_side_by_side(source, target, pairs) for pairs in (links, shuffled(links)))
+    rows = rows[:: 1 + int(combinations[rows].sum()) // constants.SAMPLED_VALUES]
+    links, shuffles = links[rows], 1 + constants.SAMPLED_VALUES // max(int(combinations[rows].sum()), 1)
+    random = shuffled(links)[: shuffles * len(links)]
+    linked, by_chance = (_side_by_side(source, target, pairs) for pairs in (links, random))
     pairs = arrays.distinct(column(linked, "fields"))
     pairs = pairs[given.allows(pairs)] if given else pairs
     scales = _scales(source, target, linked, pairs)
@@ -154,8 +156,9 @@ def _histograms(sides: Sequence[FieldValues], table: pl.DataFrame, pairs: Ints, 
     table = table.with_columns(item=places(column(table, "fields"), pairs)).filter(pl.col("item") != NONE)
     literals = np.column_stack([column(table, name) for name in ("object", "object_right", "item")])
     levels = work.over_rows(partial(_levels, sides[0].values, sides[1].values, scales), literals)
-    closest = table.select("row", "item", level=levels).filter(pl.col("level") != NONE).group_by("row", "item").min()
-    cells = column(closest, "item") * LEVELS + column(closest, "level")
+    columns = column(table, "row"), literals[:, 2], levels
+    rows, items, levels = arrays.distinct_rows(*(ids[levels != NONE] for ids in columns))
+    cells = (items * LEVELS + levels)[arrays.run_heads(pack(rows, items))]
     return arrays.counts(cells, len(pairs) * LEVELS).reshape(-1, LEVELS).astype(np.float64)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from linkforge.core.arrays import NONE, Bools, Floats, Ints, Ragged, counts, holds, target_at, unpack
-from linkforge.core.compiled import FAR, NEAR, inlined, inner, kernel, prefetch
+from linkforge.core.compiled import FAR, NEAR, inner, kernel, prefetch
 from linkforge.core.numbering import numbered
 from linkforge.kb.names import Names, in_any_order
 from linkforge.kb.population import Population, counts_of
@@ -177,7 +177,7 @@ def _count_losses(names: NameComparer, links: Ints, have_many: Bools, words: Flo
                 roles[1, role] += is_lost
 
 
-@inlined
+@inner
 def _role(names: NameComparer, word: int, place: int, bracket: int) -> int:
     if place >= bracket:
         return _WordRole.IN_BRACKETS.value
@@ -185,7 +185,7 @@ def _role(names: NameComparer, word: int, place: int, bracket: int) -> int:
     return (_WordRole.NUMERAL if is_numeral else _WordRole.LATER if place else _WordRole.FIRST).value
 
 
-@inlined
+@inner
 def _prefetch_names(side: _SideNames, pairs: Ints, row: int) -> None:
     farthest, far, near = target_at(pairs, row + FAR + NEAR), target_at(pairs, row + FAR), target_at(pairs, row + NEAR)
     prefetch(side.starts, farthest)
@@ -195,7 +195,7 @@ def _prefetch_names(side: _SideNames, pairs: Ints, row: int) -> None:
     prefetch(side.words.items, side.words.starts[side.starts[near]])
 
 
-@inlined
+@inner
 def _fewest_namesakes(names: NameComparer, i: int, j: int) -> float:
     """Return how many pairs share the rarest name that two entities both have, or infinity if they have none."""
     fewest, keys, others = np.inf, names.source.keys, names.target.keys
@@ -206,7 +206,7 @@ def _fewest_namesakes(names: NameComparer, i: int, j: int) -> float:
     return fewest
 
 
-@inlined
+@inner
 def _closest(names: NameComparer, i: int, j: int, alignment: WordAlignment) -> tuple[float, int, int]:
     """Return the similarity of the two entities' closest names, and those names, which are left aligned."""
     source, target = names.source.starts, names.target.starts
@@ -236,7 +236,7 @@ def _similarity(names: NameComparer, one: int, other: int, alignment: WordAlignm
     return agreed / total
 
 
-@inlined
+@inner
 def _note_leftovers(names: NameComparer, losses: Losses, alignment: WordAlignment, found: NameMatch, row: int) -> None:
     """Record the words that are left over, and measure the similarity again, by how far partners keep each word."""
     agreed, total, in_brackets = 0.0, constants.EPSILON, 0

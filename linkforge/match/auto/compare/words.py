@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from linkforge.core.arrays import NONE, Bools, Floats, Ints
-from linkforge.core.compiled import inlined, kernel
+from linkforge.core.compiled import inner, kernel
 from linkforge.kb.values.numerals import numerals
 from linkforge.kb.values.texts import Scratch, Spellings, length_of, levenshtein_similarity, new_scratch, romanise
 from linkforge.match.auto import constants
@@ -51,7 +51,7 @@ def new_alignment() -> WordAlignment:
     return WordAlignment(np.empty(shape, np.int32), np.zeros(2, np.int64), np.empty(shape), new_scratch(_ASCII))
 
 
-@inlined
+@inner
 def load(alignment: WordAlignment, side: int, words: Ints, start: int, stop: int) -> None:
     """Put a name's words into one row of the alignment, with none of them aligned yet."""
     alignment.lengths[side] = min(stop - start, constants.MAX_WORDS)
@@ -59,7 +59,7 @@ def load(alignment: WordAlignment, side: int, words: Ints, start: int, stop: int
         alignment.words[side, place], alignment.agreement[side, place] = words[start + place], 0
 
 
-@inlined
+@inner
 def align(vocabulary: Vocabulary, alignment: WordAlignment) -> None:
     """Align equal words first, then words that run others together, then each word that is left with its closest."""
     lengths, agreement = alignment.lengths, alignment.agreement
@@ -74,7 +74,7 @@ def align(vocabulary: Vocabulary, alignment: WordAlignment) -> None:
             _pair_with_closest(vocabulary, alignment, one)
 
 
-@inlined
+@inner
 def _pair_equal_words(alignment: WordAlignment) -> None:
     for one in range(alignment.lengths[0]):
         for other in range(alignment.lengths[1]):
@@ -83,7 +83,7 @@ def _pair_equal_words(alignment: WordAlignment) -> None:
                 break
 
 
-@inlined
+@inner
 def _pair_with_closest(vocabulary: Vocabulary, alignment: WordAlignment, one: int) -> None:
     best, closest = 0.0, 0
     for other in range(alignment.lengths[1]):
@@ -95,7 +95,7 @@ def _pair_with_closest(vocabulary: Vocabulary, alignment: WordAlignment, one: in
         alignment.agreement[0, one] = alignment.agreement[1, closest] = best
 
 
-@inlined
+@inner
 def _join(vocabulary: Vocabulary, alignment: WordAlignment, side: int, place: int, first: int) -> None:
     """Align one word with several from `first` on, if it is their letters or their initials run together.
 
@@ -123,7 +123,7 @@ def _join(vocabulary: Vocabulary, alignment: WordAlignment, side: int, place: in
             return
 
 
-@inlined
+@inner
 def _common_start(spellings: Spellings, word: int, skipped: int, other: int) -> int:
     """Return how many letters `other` starts with that follow the `skipped` ones in `word`."""
     start, other_start, common = spellings.starts[word] + skipped, spellings.starts[other], 0
@@ -133,7 +133,7 @@ def _common_start(spellings: Spellings, word: int, skipped: int, other: int) -> 
     return common
 
 
-@inlined
+@inner
 def _similarity(vocabulary: Vocabulary, word: int, other: int, scratch: Scratch) -> float:
     """Return how alike two different words are, from 0 to 1. Two Chinese characters at best sound the same."""
     spellings = vocabulary.spellings
@@ -156,7 +156,7 @@ def _similarity(vocabulary: Vocabulary, word: int, other: int, scratch: Scratch)
     return levenshtein_similarity(spellings, word, other, constants.MIN_SPELLING, scratch)
 
 
-@inlined
+@inner
 def _is_contraction(spellings: Spellings, short: int, long: int) -> bool:
     """Return whether a word of a few letters is a longer one with some taken from its middle, as "Ltd" and "St" are."""
     position, end = spellings.starts[short], spellings.starts[short + 1]

@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from linkforge.core.arrays import Floats, Ints, Ragged, bisect, holds, pack, sums, target_at
-from linkforge.core.compiled import FAR, NEAR, inlined, kernel, prefetch
+from linkforge.core.compiled import FAR, NEAR, inner, kernel, prefetch
 from linkforge.core.numbering import numbered
 from linkforge.kb.model import Facts, KnowledgeBase
 from linkforge.kb.names import Names, in_any_order
@@ -112,7 +112,7 @@ def static_scores(score: StaticScore, pairs: Ints) -> Floats:
     return scores
 
 
-@inlined
+@inner
 def _prefetch(names: Strings, facts: Properties, pairs: Ints, row: int) -> None:
     farthest, far, near = target_at(pairs, row + FAR + NEAR), target_at(pairs, row + FAR), target_at(pairs, row + NEAR)
     prefetch(names.starts, farthest)
@@ -127,7 +127,7 @@ def _prefetch(names: Strings, facts: Properties, pairs: Ints, row: int) -> None:
     prefetch(facts.values.typed.other_date, facts.starts[near])
 
 
-@inlined
+@inner
 def _string_similarity(source: Strings, i: int, target: Strings, j: int, smoothing: float) -> float:
     """Return equation 6 for the two names that agree best."""
     best = 0.0
@@ -143,7 +143,7 @@ def _string_similarity(source: Strings, i: int, target: Strings, j: int, smoothi
     return best
 
 
-@inlined
+@inner
 def _name_similarity(source: Strings, one: int, target: Strings, other: int, smoothing: float) -> float:
     start, stop = target.words.starts[other], target.words.starts[other + 1]
     shared = 0.0
@@ -154,7 +154,7 @@ def _name_similarity(source: Strings, one: int, target: Strings, other: int, smo
     return float(shared / (smoothing + source.name_weights[one] + target.name_weights[other])) if shared else 0.0
 
 
-@inlined
+@inner
 def _property_similarity(source: Properties, i: int, target: Properties, j: int) -> float:
     """Return a smoothed, weighted Jaccard index, in which each value counts as far as its best counterpart agrees."""
     left_agreed, left_total = _agreement(source, i, target, j)
@@ -162,7 +162,7 @@ def _property_similarity(source: Properties, i: int, target: Properties, j: int)
     return (left_agreed + right_agreed) / (_PROPERTY_SMOOTHING + left_total + right_total)
 
 
-@inlined
+@inner
 def _agreement(here: Properties, entity: int, there: Properties, partner: int) -> tuple[float, float]:
     agreed, total = 0.0, 0.0
     for fact in range(here.starts[entity], here.starts[entity + 1]):
