@@ -7,7 +7,7 @@ from scipy.sparse import csr_array
 
 from linkforge.core.arrays import NONE, pack, unpack
 from linkforge.match import sparse
-from linkforge.match.assignment import Cardinality, assign, leaders
+from linkforge.match.assignment import Cardinality, assign, leaders, leading_rows
 from tests.match.plain import SEEDS, vectors
 
 
@@ -42,3 +42,11 @@ def test_leaders(seed):
     for entity, best in enumerate(leaders(entities, scores, 6, 2)):
         own = sorted(np.flatnonzero((entities == entity) & (scores > 0)), key=lambda pair: -scores[pair])
         assert best.tolist() == [*own, NONE, NONE][:2]
+
+
+@given(st.lists(st.tuples(st.integers(0, 2), st.integers(0, 5))), st.lists(st.integers(0, 3), min_size=3, max_size=3))
+def test_leading_rows(rows, widths):
+    entities, scores = np.array(rows, np.int32).reshape(-1, 2).T
+    by_entity = ([row for row in np.argsort(-scores, kind="stable") if entities[row] == one] for one in range(3))
+    expected = [row for own, width in zip(by_entity, widths, strict=True) for row in own[:width]]
+    assert leading_rows(entities, scores.astype(float), np.array(widths)).tolist() == expected

@@ -213,6 +213,22 @@ def test_bag_vectors(seed):
     expected /= np.maximum(np.linalg.norm(expected, axis=1, keepdims=True), 1e-9)
 
     side = bags._SideBags.of(values, field_weights, ragged(tokens), Work())
-    holds, weights = side.holds, bags._token_sums(side, field_weights, side.tokens.lengths, 9)
+    holds, weights = side.holds, bags._token_sums(side, field_weights, np.diff(side.tokens.starts), 9)
     bags._root_and_scale(holds, weights, token_weights)
     assert sparse.indicator(holds, 9, weights).toarray() == pytest.approx(expected, rel=1e-5)
+
+
+@given(SEEDS)
+def test_the_tokens_that_reappear_in_partners(seed):
+    rng = np.random.default_rng(seed)
+    tokens, worth = [set(rng.integers(0, 9, rng.integers(4))) for _ in range(6)], rng.random(9)
+    sides = [Facts.of(*(rng.integers(0, top, 14) for top in (5, 3, 6)), 5) for _ in range(2)]
+    ours, theirs = (list(zip(side.subjects, side.predicates, side.objects, strict=True)) for side in sides)
+    expected = np.zeros((2, 3))
+    for entity, field, literal in ours:
+        shared = tokens[literal] & {
+            token for partner, _, other in theirs if partner == entity for token in tokens[other]
+        }
+        expected[:, field] += worth[list(tokens[literal])].sum(), worth[list(shared)].sum()
+    bagged = bags.Bags([bags._SideBags.of(side, np.ones(3), ragged(tokens), Work()) for side in sides], *[None] * 4)
+    assert np.array(bags._reappearance(bagged, 0, worth, np.arange(5) * (1 << 32 | 1))) == pytest.approx(expected)

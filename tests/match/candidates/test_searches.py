@@ -25,7 +25,7 @@ def test_nearest(seed):
     left, right = vectors(seed)
     searching, eligible = [np.ones(7, bool), np.zeros(9, bool)], [np.ones(7, bool), np.arange(9) > 0]
     space = [sparse.in_order(csr_array(side)) for side in (left, right)]
-    rows, partners = unpack(nearest([space], searching, eligible, 3, Work()))
+    rows, partners = unpack(nearest([space], [3 * own for own in searching], eligible, Work()))
     for row, scores in enumerate(left @ right.T):
         assert scores[partners[rows == row]].tolist() == sorted(filter(None, scores[1:]), reverse=True)[:3]
 
@@ -34,13 +34,23 @@ def test_nearest_passes_over_a_key_that_everyone_has(monkeypatch):
     monkeypatch.setattr("linkforge.match.candidates.nearest._EFFORT", 0)
     crowd = csr_array(np.column_stack([np.ones(400), np.arange(400) == 7]).astype(np.float32))
     everyone = [np.ones(400, bool)] * 2
-    found = nearest([[sparse.in_order(crowd)] * 2], everyone, everyone, 3, Work())
+    found = nearest([[sparse.in_order(crowd)] * 2], [3 * own for own in everyone], everyone, Work())
     assert set(found) == {7 << 32 | 7}
+
+
+@given(SEEDS)
+def test_a_shortlist_is_ranked_by_the_keys_that_were_too_common_to_follow(seed):
+    """Key 0 is a hub, and key 1 leads to the first five."""
+    right = np.column_stack([np.random.default_rng(seed).permutation(40) + 1, np.arange(40) < 5]).astype(np.float32)
+    space = [sparse.in_order(csr_array(side)) for side in (np.ones((1, 2), np.float32), right)]
+    eligible = [np.ones(1, bool), np.ones(40, bool)]
+    found = nearest([space], [np.array([2]), np.zeros(40, int)], eligible, Work(), budget=10, shortlist=5)
+    assert found.tolist() == np.argsort(-right[:5, 0])[:2].tolist()
 
 
 def test_nearest_serves_a_row_with_more_keys_than_the_budget():
     space, everyone = [sparse.in_order(csr_array(np.ones((1, 50), np.float32)))] * 2, [np.ones(1, bool)] * 2
-    assert set(nearest([space], everyone, everyone, 1, Work(), budget=10)) == {0}
+    assert set(nearest([space], everyone, everyone, Work(), budget=10)) == {0}
 
 
 @given(st.sets(st.text("ab北", min_size=1, max_size=16), min_size=1, max_size=8), st.sampled_from([0, 0.4, 0.8, 0.9]))

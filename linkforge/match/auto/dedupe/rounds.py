@@ -213,10 +213,7 @@ class _Rounds:
         links = np.concatenate([pack(entities, entities)[is_thing], both_ways(pairs)])
         ones, things = np.broadcast_to(1.0, len(links)), np.where(is_thing, groups, NONE)
         training = np.concatenate([self._exact, both_ways(self._examples)])
-        efforts, nobody = np.full(self._size, Effort.WAITING, np.int8), np.zeros(self._size, np.int32)
-        is_first = groups == entities
-        source = Search(np.where(is_first, np.int8(self._effort), efforts), is_first.astype(np.int32), nobody > 0)
-        searching = source, Search(efforts, nobody, nobody > 0)
+        searching = Search.by(groups == entities, self._effort), Search.by(marks(self._size), self._effort)
         return Beliefs(
             links, ones, ones, ones, training, training, both_ways(self._rivals), searching, (things, things)
         )

@@ -19,7 +19,7 @@ class Effort(IntEnum):
     SETTLED = 0
     """It has a sure link."""
     WAITING = 1
-    """It is left to be found."""
+    """It leaves the search by text to the other side."""
     NARROW = 2
     WIDE = 3
 
@@ -29,7 +29,7 @@ class Search(NamedTuple):
 
     efforts: Ints
     sample_weights: Ints
-    """For each entity, how many it stands for as a source of decoys. It is 0 unless the effort is WIDE."""
+    """For each entity, how many it stands for as a source of decoys. It is 0 outside the sample."""
     is_settled: Bools
 
     @classmethod
@@ -49,6 +49,12 @@ class Search(NamedTuple):
         efforts = np.where(is_settled, np.int8(Effort.SETTLED), np.int8(others))
         efforts[weights > 0] = Effort.WIDE
         return cls(efforts, weights, is_settled)
+
+    @classmethod
+    def by(cls, is_searching: Bools, effort: Effort) -> Self:
+        """Return the search in which some entities make one effort, and the others none."""
+        efforts = np.where(is_searching, np.int8(effort), np.int8(Effort.SETTLED))
+        return cls(efforts, is_searching.astype(np.int32), ~is_searching)
 
     def widths(self, by_effort: tuple[int, ...]) -> Ints:
         """Return each entity's entry in a table of widths."""

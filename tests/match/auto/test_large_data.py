@@ -1,0 +1,41 @@
+"""Large data is searched widely by a sample alone. Here small data is made to pass for large."""
+
+import pytest
+
+from linkforge.match.auto import constants, pool
+from tests.match.auto.world import day, entities, name
+from tests.support import link, pairs
+
+SIZE = 600
+
+
+def side(is_target):
+    """One in five names has a slip, and one in twenty is another name, which only the graph can link."""
+
+    def facts(n):
+        own = name(n + SIZE * 9) if is_target and n % 20 == 1 else name(n)
+        own = own[:3] + own[4:] if is_target and n % 5 == 0 else own
+        return f':name "{own}" ; :born "{day(n)}" ; :knows :n{(7 * n + 2) % SIZE}, :n{(11 * n + 3) % SIZE}'
+
+    strangers = range(SIZE * (1 + is_target), SIZE * (2 + is_target))
+    return entities(facts, range(SIZE)) + entities(lambda n: f':name "{name(n)}" ; :born "{day(n)}"', strangers)
+
+
+@pytest.fixture
+def measured(monkeypatch):
+    sizes, measure = [], pool._measured
+    monkeypatch.setattr(pool, "_measured", lambda *given: sizes.append(len(given[1])) or measure(*given))
+    return sizes
+
+
+def test_a_narrow_search_finds_the_same_links_among_half_the_pairs(measured, monkeypatch):
+    expected = {(f"n{n}", f"n{n}") for n in range(SIZE)}
+    assert pairs(link(side(False), side(True))) == expected
+    wide = max(measured)
+    measured.clear()
+    monkeypatch.setattr(constants, "SAMPLED_ENTITIES", 200)
+    monkeypatch.setattr(constants, "SAMPLED_LINKS", 100)
+    links = link(side(False), side(True))
+    assert pairs(links) == expected
+    assert max(measured) < wide / 2
+    assert link(side(False), side(True), threads=1).to_polars().equals(links.to_polars())
