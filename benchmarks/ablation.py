@@ -42,7 +42,7 @@ PARTS = {
     "Finding duplicates": {"decide.duplicates.find": lambda _, __, known, *___: known},
     "Tilt of the decoys": {"constants.MAX_TILT": 0},
     "Decoys": {"constants.MAX_EFFECTIVE_ENTITIES": 0},
-    "The wider search of small data": {"constants.SAMPLED_ENTITIES": 1000},
+    "The wider search of small data": {"constants.SAMPLED_ENTITIES": 2000},
 }
 
 

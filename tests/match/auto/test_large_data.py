@@ -18,7 +18,8 @@ def side(is_target):
         return f':name "{own}" ; :born "{day(n)}" ; :knows :n{(7 * n + 2) % SIZE}, :n{(11 * n + 3) % SIZE}'
 
     strangers = range(SIZE * (1 + is_target), SIZE * (2 + is_target))
-    return entities(facts, range(SIZE)) + entities(lambda n: f':name "{name(n)}" ; :born "{day(n)}"', strangers)
+    lone = entities(lambda n: f':name "{name(n)}" ; :born "{day(n, later=100 if is_target else -100)}"', strangers)
+    return entities(facts, range(SIZE)) + lone
 
 
 @pytest.fixture
