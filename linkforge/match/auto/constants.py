@@ -348,7 +348,7 @@ COPY_COSINE, DUPLICATES_PER_COPY = 0.75, 3
 """The cosine of words or of trigrams from which a pair may be a near copy, and the entities that may have a duplicate
 for each that has such a copy. A lower cosine or more entities link families of look-alikes. The reverse finds only the
 plainest duplicates of noisy data."""
-PRIOR_VALLEY, VALLEY_DEVIATION, LOWEST_VALLEY = 8.0, 2.0, 2.0
+PRIOR_VALLEY, VALLEY_DEVIATION, LOWEST_VALLEY = 8.0, 2.0, 0.0
 """The score of even odds before anything is learned, its standard deviation, and the lowest that it may be. It is above
 `PRIOR_MIDPOINT` since no rival takes from a pair. Higher misses duplicates in small data. Lower joins strangers."""
 VALLEY_WIDTH, VALLEY_DEPTH = 0.75, 2
@@ -393,8 +393,8 @@ TEXT_SEARCH_ROUNDS, RELEARNING_ROUNDS = (0, 1), (0, 1, 2, 4)
 """The rounds, from 0, in which the text proposes pairs, and in which the text model and the duplicates are learned.
 These are the costliest steps, so more rounds are slower. Fewer keep what the first, poor links taught."""
 ENOUGH_TEXT_LINKS = 50_000
-"""The links past which the text model is not learned again, since more would change nothing. Higher costs time on
-large data. Lower may keep a model of the easy links alone."""
+"""The links past which the text model is not learned again, since more would change nothing, and past which the rounds
+may stop one early. Higher costs time on large data. Lower may keep a model of the easy links alone."""
 RESTART_RATIO = 2
 """The rounds start again from the pairs that share a key if those outnumber the links so many times. Higher misses data
 that only keys can link. Lower doubles the time for little."""

@@ -37,7 +37,7 @@ class Pool:
         self._model = self._learn(examples, self.pairs, examples)
         self._proposed = [hints, problem.seeds.fixed, problem.seeds.rejected, problem.static_pairs]
         self._learned_from, self._is_stale = 0, False
-        self._searched_by = self.pairs
+        self._followed = self.pairs
         """The links that the last search of the graph knew."""
 
     def relearn_text(self, beliefs: Beliefs) -> None:
@@ -57,7 +57,7 @@ class Pool:
         """Take in the pairs that the text and the links propose, and bring every signal up to date."""
         known = self._knowledge(beliefs)
         spaces = known.graph_vectors.neighbours, known.graph_vectors.facts
-        self._propose(spaces, beliefs, constants.GRAPH_PROPOSALS, self._have_news(beliefs))
+        self._propose(spaces, beliefs, constants.GRAPH_PROPOSALS, self._with_new_neighbours(beliefs))
         is_outdated, self._is_stale = self._take_proposed() | self._is_stale, False
         shares = self.values_by_row(beliefs.links, beliefs.independent_share, otherwise=1)
         parts = partitions_of_pairs(len(self.pairs))
@@ -90,12 +90,10 @@ class Pool:
 
     def prune(self, contest: Contest, decision: Decision, beliefs: Beliefs) -> None:
         """Drop the candidates that are neither plausible nor among the best of an entity that is still looking."""
-        widths = (search.widths(constants.KEPT_CANDIDATES) for search in beliefs.searches)
+        widths = [search.widths(constants.KEPT_CANDIDATES) for search in beliefs.searches]
         leading = self._problem.work.here().run(
-            partial(leading_rows, side.entities, scores, own)
-            for (side, own), scores in product(
-                zip(contest.sides, widths, strict=True), (contest.scores, decision.net_score)
-            )
+            partial(leading_rows, contest.sides[side].entities, scores, widths[side])
+            for side, scores in product((0, 1), (contest.scores, decision.net_score))
         )
         keep = marks(len(self.pairs), *leading) | self.holds(beliefs.links)
         # A plausible pair is kept whatever its rank, since an entity may have many duplicates.
@@ -121,10 +119,10 @@ class Pool:
         problem = self._problem
         return learn_text(problem.text, problem.bags, map(sampled, examples), problem.given_fields, problem.work)
 
-    def _have_news(self, beliefs: Beliefs) -> list[Bools]:
+    def _with_new_neighbours(self, beliefs: Beliefs) -> list[Bools]:
         """Mark the entities with a neighbour that has been linked since the last search of the graph."""
         links = np.sort(np.concatenate([beliefs.training, self._problem.seeds.mentioned]))
-        new, self._searched_by = links[~within(links, self._searched_by)], links
+        new, self._followed = links[~within(links, self._followed)], links
         return self._problem.work.call(graph.next_to, self._problem.graphs, new)
 
     def _propose(
