@@ -24,7 +24,7 @@ def intern_substrings(data: Bytes, spans: Ints) -> tuple[pl.Series, Ints]:
     They must hold no line break. polars raises its `ComputeError` if one is not UTF-8.
     """
     table = np.zeros(2 << len(spans).bit_length(), np.int32)
-    firsts, numbers = np.empty((len(spans) + 1, 2), np.int32), np.empty(len(spans), np.int32)
+    firsts, numbers = np.empty((len(spans) + 1, 2), spans.dtype), np.empty(len(spans), np.int32)
     # The empty first line stops polars from taking text that starts like a zlib header for one.
     lines = np.empty(int((spans[:, 1] - spans[:, 0]).sum()) + len(spans) + 1 + _WORD, np.uint8)
     size = _copy_distinct(data, np.ascontiguousarray(spans), table, firsts, numbers, lines)
@@ -35,7 +35,7 @@ def words_in(texts: pl.Series) -> tuple[pl.Series, Ragged]:
     """Return the distinct words that spaces part in texts with no line breaks, and each text's in order."""
     data, starts = as_bytes(texts)
     data = padded(data)
-    spans, firsts = np.empty((len(data) // 2 + len(texts), 2), np.int32), np.zeros(len(starts), np.int32)
+    spans, firsts = np.empty((len(data) // 2 + len(texts), 2), starts.dtype), np.zeros_like(starts)
     _cut_words(data, starts, spans, firsts)
     words, numbers = intern_substrings(data, spans[: firsts[-1]])
     return words, Ragged(firsts, numbers)

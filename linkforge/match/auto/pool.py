@@ -57,7 +57,8 @@ class Pool:
         """Take in the pairs that the text and the links propose, and bring every signal up to date."""
         known = self._knowledge(beliefs)
         spaces = known.graph_vectors.neighbours, known.graph_vectors.facts
-        self._propose(spaces, beliefs, constants.GRAPH_PROPOSALS, self._with_new_neighbours(beliefs))
+        if len(beliefs.links):
+            self._propose(spaces, beliefs, constants.GRAPH_PROPOSALS, self._with_new_neighbours(beliefs))
         is_outdated, self._is_stale = self._take_proposed() | self._is_stale, False
         shares = self.values_by_row(beliefs.links, beliefs.independent_share, otherwise=1)
         parts = partitions_of_pairs(len(self.pairs))

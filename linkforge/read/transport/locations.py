@@ -71,8 +71,9 @@ class Location(NamedTuple):
         The state is an argument so that a kept result is not taken for that of a file that has changed.
         """
         checksum = hashlib.sha256()
-        for block in self._blocks():
-            checksum.update(block)
+        with self.open() as file:
+            for block in streams.blocks_of(file, streams.HEAD_BYTES):  # Small blocks stay in the processor's cache.
+                checksum.update(block)
         return checksum.hexdigest()
 
     @property

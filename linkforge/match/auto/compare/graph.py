@@ -106,6 +106,9 @@ def vectors(
     graphs: Graphs, model: RelationModel, links: Ints, strength: Floats, things: Things, work: Work
 ) -> GraphVectors:
     """Return the graph's vectors for `links` of some `strength`. Only the `things` can contradict a pair."""
+    if not len(links):
+        sole, spaces, costs = work.call(kept(partial(_without_links, graphs, model, things)))
+        return GraphVectors(spaces, spaces, costs, sole)
     linked = links, strength
     steps: tuple[Callable[[], Any], ...] = (
         partial(_sole_neighbours, graphs, model, things),
@@ -155,6 +158,19 @@ def _sole_neighbours(graphs: Graphs, model: RelationModel, things: Things) -> So
     counterparts = np.full(graphs[0].relation_count, NONE, np.int32)
     counterparts[relations[0]] = relations[1]
     return SoleNeighbours(facts, counterparts, things)
+
+
+def _without_links(
+    graphs: Graphs, model: RelationModel, things: Things
+) -> tuple[SoleNeighbours, tuple[Matrix, Matrix], list[Costs]]:
+    """Return vectors that are all 0, with no pass over the graphs."""
+    sizes, none = [len(graph.rarity) for graph in graphs], np.empty(0, np.int32)
+    left, right, turned = (
+        sparse.matrix(none, none, 0, shape)
+        for shape in ((sizes[0], sizes[1]), (sizes[1], sizes[1]), (sizes[1], sizes[0]))
+    )
+    costs = [Costs.of(expects, graph.adjacent) for expects, graph in zip((left, turned), graphs, strict=True)]
+    return _sole_neighbours(graphs, model, things), (left, right), costs
 
 
 def _across(graphs: Graphs, side: int, linked: tuple[Ints, Floats]) -> Matrix:

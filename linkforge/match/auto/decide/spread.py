@@ -4,6 +4,7 @@ The bar for that is lower than the bar for publishing a link.
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -93,8 +94,9 @@ def spread(
     )
     left, right = unpack(spreading.pairs)
     is_informative = ~(problem.satellites[0][left] & problem.satellites[1][right])
-    independent, direct = _independent_shares(problem, spreading, is_informative, decision.curve.slope, margin_weight)
-    indirect = spreading.support * (1 - direct / np.maximum(independent, constants.FINE_EPSILON))
+    shares = problem.work.here().start(
+        partial(_independent_shares, problem, spreading, is_informative, decision.curve.slope, margin_weight)
+    )
     strength = spreading.strength(margin_weight) * is_informative
 
     training = seeded.pairs[seeded.strength(margin_weight) > constants.TRAINING_STRENGTH]
@@ -106,7 +108,8 @@ def spread(
     )
     rivals = pairs[contest.runners_up(has_won, np.concatenate(rows))]
     searches = problem.searches(training, np.concatenate([problem.seeds.fixed, found.pairs[is_settled]]))
-    things = _things(problem, training)
+    things, (independent, direct) = _things(problem, training), shares()
+    indirect = spreading.support * (1 - direct / np.maximum(independent, constants.FINE_EPSILON))
     return Beliefs(spreading.pairs, strength, independent, indirect, training, confident, rivals, searches, things)
 
 
