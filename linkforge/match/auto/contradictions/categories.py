@@ -9,7 +9,7 @@ from linkforge.match.assignment import assign
 from linkforge.match.auto import constants
 from linkforge.match.auto.compare.kinds import Crossing
 from linkforge.match.auto.contradictions import values
-from linkforge.match.auto.contradictions.check import DescribedSide, Nature, comparisons
+from linkforge.match.auto.contradictions.check import DescribedSide, Nature, called, comparisons
 from linkforge.match.auto.describe.facets import BY_KIND, BY_LEVEL
 from linkforge.match.auto.signals.batch import PairBatch
 
@@ -48,7 +48,7 @@ def _levels(links: Ints) -> Ints:
 def shown(side: DescribedSide, fields: Ints, ids: Ints) -> tuple[pl.Series, pl.Series]:
     names, texts = (pl.repeat(text, len(fields), eager=True) for text in ("class", ""))
     by_kind, by_level, by_field = map(np.flatnonzero, (fields == BY_KIND, fields == BY_LEVEL, fields >= 0))
-    texts.scatter(by_kind, pl.Series(map(local_name, side.kb.class_iris), dtype=pl.String).gather(ids[by_kind]))
+    texts.scatter(by_kind, called(ids[by_kind], lambda kind: local_name(side.kb.class_iris[kind])))
     texts.scatter(by_level, pl.Series(["no children", "has children"]).gather(ids[by_level]))
     paths, literals = values.shown(side, fields[by_field], ids[by_field])
     return names.scatter(by_level, "level").scatter(by_field, paths), texts.scatter(by_field, literals)

@@ -1,5 +1,6 @@
 """This module defines what a check is given, and what it finds."""
 
+from collections.abc import Callable
 from enum import IntEnum
 from typing import NamedTuple, Protocol
 
@@ -55,6 +56,12 @@ def comparisons(
     columns = {"row": rows, "level": levels, "nature": nature}
     columns |= {"source_field": fields[0], "target_field": fields[1], "source": values[0], "target": values[1]}
     return pl.DataFrame({name: np.broadcast_to(ids, len(rows)).astype(np.int32) for name, ids in columns.items()})
+
+
+def called(ids: Ints, name: Callable[[int], str]) -> pl.Series:
+    """Return the name of each id. Only those in use are named, since a vocabulary may be huge."""
+    used, places = np.unique(ids, return_inverse=True)
+    return pl.Series(map(name, used.tolist()), dtype=pl.String).gather(places)
 
 
 def labels(side: DescribedSide, entities: Ints) -> pl.Series:

@@ -5,7 +5,7 @@ import polars as pl
 
 from linkforge.core.arrays import Ints, column, unpack
 from linkforge.core.vocabulary import local_name
-from linkforge.match.auto.contradictions.check import DescribedSide, Nature, comparisons, labels
+from linkforge.match.auto.contradictions.check import DescribedSide, Nature, called, comparisons, labels
 from linkforge.match.auto.signals.batch import PairBatch
 
 
@@ -22,5 +22,5 @@ def compare(batch: PairBatch) -> pl.DataFrame:
 
 
 def shown(side: DescribedSide, fields: Ints, values: Ints) -> tuple[pl.Series, pl.Series]:
-    names = [form.format(local_name(iri)) for iri in side.kb.relationship_iris for form in ("{}", "is {} of")]
-    return pl.Series(names, dtype=pl.String).gather(fields), labels(side, values)
+    forms, iris = ("{}", "is {} of"), side.kb.relationship_iris
+    return called(fields, lambda field: forms[field % 2].format(local_name(iris[field // 2]))), labels(side, values)

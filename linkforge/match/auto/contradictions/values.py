@@ -10,7 +10,7 @@ from linkforge.core.vocabulary import local_name
 from linkforge.kb.values.kinds import ValueKind
 from linkforge.match.assignment import assign
 from linkforge.match.auto.compare import fields
-from linkforge.match.auto.contradictions.check import DescribedSide, Nature, comparisons
+from linkforge.match.auto.contradictions.check import DescribedSide, Nature, called, comparisons
 from linkforge.match.auto.signals.batch import PairBatch
 
 
@@ -35,8 +35,9 @@ def compare(batch: PairBatch) -> pl.DataFrame:
 
 
 def shown(side: DescribedSide, fields: Ints, values: Ints) -> tuple[pl.Series, pl.Series]:
-    paths = [" ".join(local_name(iri).strip("()") for iri in path) for path in side.description.paths]
-    return pl.Series(paths).gather(fields), side.description.literals.text.gather(values)
+    paths = side.description.paths
+    names = called(fields, lambda field: " ".join(local_name(iri).strip("()") for iri in paths[field]))
+    return names, side.description.literals.text.gather(values)
 
 
 def _independent(sides: Sequence[fields.FieldValues], model: fields.FieldModel) -> Bools:

@@ -39,8 +39,9 @@ def own_values(kb: KnowledgeBase, name_iris: set[str], work: Work, is_alone: boo
 
 
 def are_coordinates(paths: Paths) -> Bools:
-    patterns, ends = (_LATITUDE, _LONGITUDE, _POINT), (path[-1] for path in paths)
-    return np.array([end == LOCATION or any(one.fullmatch(plain_name(end)) for one in patterns) for end in ends])
+    patterns, ends = (_LATITUDE, _LONGITUDE, _POINT), [path[-1] for path in paths]
+    found = {end for end in set(ends) if any(one.fullmatch(plain_name(end)) for one in patterns)}
+    return np.array([end == LOCATION or end in found for end in ends])
 
 
 def _with_more(values: Facts, literals: Literals, made: pl.DataFrame, work: Work) -> tuple[Facts, Literals]:
