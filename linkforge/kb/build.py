@@ -29,10 +29,8 @@ def build(roles: Roles, kind: str, work: Work, selected: Bools | None = None) ->
     values = columns_where(np.vstack([values[:2], literal_ids]), literal_ids != NONE)
 
     members = np.flatnonzero(described | marks(len(nodes), edges[2]))
-    members, literals = work.together(
-        partial(ordering.canonical_order, members, nodes, texts, edges, values, types),
-        partial(Literals.of, texts, work),
-    )
+    in_order = work.start(partial(ordering.canonical_order, members, nodes, texts, edges, values, types))
+    literals, members = Literals.of(texts, work), in_order()
     entity = ranks(members, len(nodes))
     (relationship_iris, relations), (property_iris, properties), (class_iris, classes) = (
         _number(nodes, used) for used in (edges[1], values[1], types[2])

@@ -25,6 +25,9 @@ from linkforge.core.work import partitions
 _CHARACTER_REFERENCE = r"&(?:#[0-9]{1,7}|#[xX][0-9A-Fa-f]{1,6}|[A-Za-z][A-Za-z0-9]{1,30});"
 _CODE = r"\d\pL+\d|[0-9A-Fa-f]{8}"
 """Hashes and random identifiers, whose letters are no more words than their digits are."""
+_PUNCTUATION = r"\x00-\x1f!-/:-@\[-`{-\x7f"
+_GAP = f"[ {_PUNCTUATION}]{{2,}}|[{_PUNCTUATION}]"
+"""What parts two words, but for a single space, which needs no replacing."""
 _IDEOGRAPH = re.compile("[\u3400-\u9fff\U00020000-\U0003ffff]")
 
 _TEXTS_AT_ONCE = 100_000
@@ -46,7 +49,7 @@ def fold(texts: pl.Series) -> pl.Series:
     signed = texts.str.contains("[+#]").arg_true()
     for sign, word in ((r"\+\+", "plusplus"), (r"\+", "plus"), ("#", "sharp")) if len(signed) else ():
         texts.scatter(signed, texts.gather(signed).str.replace_all(rf"([a-z]){sign}(?: |$)", f"$1 {word} "))
-    return texts.str.replace_all(r"[\x00-/:-@\[-`{-\x7f]+", " ").str.strip_chars(" ")
+    return texts.str.replace_all(_GAP, " ").str.strip_chars(" ")
 
 
 def unescaped(texts: pl.Series) -> pl.Series:

@@ -89,8 +89,8 @@ class Pool:
             [self._nearest(one, [max(wide) * own for own in searching], eligible) for one, wide in searches]
         )
 
-    def prune(self, contest: Contest, decision: Decision, beliefs: Beliefs) -> None:
-        """Drop the candidates that are neither plausible nor among the best of an entity that is still looking."""
+    def worth_keeping(self, contest: Contest, decision: Decision, beliefs: Beliefs) -> Bools:
+        """Mark the candidates that are plausible, or among the best of an entity that is still looking."""
         widths = [search.widths(constants.KEPT_CANDIDATES) for search in beliefs.searches]
         leading = self._problem.work.here().run(
             partial(leading_rows, contest.sides[side].entities, scores, widths[side])
@@ -99,7 +99,7 @@ class Pool:
         keep = marks(len(self.pairs), *leading) | self.holds(beliefs.links)
         # A plausible pair is kept whatever its rank, since an entity may have many duplicates.
         keep |= (contest.verdicts != OPEN) | decision.alike(-constants.DECISIVE_LOG_ODDS / 2)
-        self.retain(keep)
+        return keep
 
     def retain(self, keep: Bools) -> None:
         """Drop all candidates but the marked ones."""

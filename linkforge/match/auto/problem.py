@@ -77,18 +77,20 @@ class Problem(NamedTuple):
         if task.is_one_dataset:
             entities = [work.call(_Entities.well_described, entities[0], sides[0], task.seeds.given)]
         source, target = both(entities)
-        meanings, key_pairs, name_pairs, static_pairs = work.call(
-            kept(partial(_initial_pairs, sides, task.encoder, work))
-        )
+        meanings, by_meaning, translations = work.call(kept(partial(_by_meaning, sides, task.encoder, work)))
         work.report("Indexing the text")
+        initial_pairs = work.start(partial(_initial_pairs, sides))
         text, bags, index = Text.of(sides, meanings, work)
+        by_words = sharing_words(index, constants.BLOCK_PAIRS, work)
+        key_pairs, name_pairs, acronyms = initial_pairs()
+        key_pairs = np.union1d(key_pairs, translations) if task.encoder else key_pairs
         known_relations, given_fields = work.call(_given, task)
         return cls(
             kbs=task.sides,
             descriptions=both(sides),
             text=text,
             bags=bags,
-            static_pairs=distinct(np.concatenate([static_pairs, sharing_words(index, constants.BLOCK_PAIRS, work)])),
+            static_pairs=distinct(np.concatenate([acronyms, by_meaning, by_words])),
             key_pairs=key_pairs if task.is_one_dataset else task.seeds.allowed(key_pairs),
             name_pairs=task.seeds.allowed(name_pairs),
             graphs=both(graphs),
@@ -169,21 +171,22 @@ class _Entities(NamedTuple):
         return self._replace(eligible=eligible | marks(len(eligible), *unpack(seeds)))
 
 
-def _initial_pairs(
-    sides: Descriptions, encoder: Encoder | None, work: Work
-) -> tuple[Meanings | None, Ints, Ints, Ints]:
-    """Return the names' embeddings, if they are wanted, and a problem's key pairs, name pairs and static pairs."""
+def _initial_pairs(sides: Descriptions) -> tuple[Ints, Ints, Ints]:
+    """Return the pairs that share a key, those that share one of many names, and those of an acronym and its name."""
     if len(sides) == 1:
         key_pairs, name_pairs = alone.copies(sides[0].values), np.empty(0, np.int64)
     else:
         key_pairs, name_pairs = sharing_a_key_field(*sides), sharing_one_of_many_names(sides[0].names, sides[1].names)
-    acronyms = spelt_out(sides[0].names, sides[-1].names, constants.BLOCK_PAIRS)
+    return key_pairs, name_pairs, spelt_out(sides[0].names, sides[-1].names, constants.BLOCK_PAIRS)
+
+
+def _by_meaning(sides: Descriptions, encoder: Encoder | None, work: Work) -> tuple[Meanings | None, Ints, Ints]:
+    """Return the names' embeddings, if they are wanted, the pairs that are nearest by them, and the translations."""
     if encoder is None:
-        return None, key_pairs, name_pairs, acronyms
+        return None, np.empty(0, np.int64), np.empty(0, np.int64)
     meanings = Meanings.of(sides, encoder, work)
     nearest = meanings.nearest(max(constants.TEXT_PROPOSALS))
-    key_pairs = np.union1d(key_pairs, meanings.translations(nearest, work))
-    return meanings, key_pairs, name_pairs, np.concatenate([acronyms, nearest])
+    return meanings, nearest, meanings.translations(nearest, work)
 
 
 def _given(task: Task) -> tuple[KnownRelations, GivenFields | None]:

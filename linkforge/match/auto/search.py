@@ -19,7 +19,7 @@ from linkforge.match.auto.contradictions import mixture
 from linkforge.match.auto.decide import duplicates, weights
 from linkforge.match.auto.decide.contest import ACCEPTED, OPEN, REJECTED, Contest, Decision, Entrants, Shares, decide
 from linkforge.match.auto.decide.decoys import Curve
-from linkforge.match.auto.decide.spread import Beliefs, sampled, spread
+from linkforge.match.auto.decide.spread import Beliefs, Leads, sampled, spread
 from linkforge.match.auto.inspection import inspect
 from linkforge.match.auto.pool import Pool
 from linkforge.match.auto.problem import Problem
@@ -113,7 +113,7 @@ class _Rounds:
 
     def round(self, number: int) -> Findings:
         """Run one round, counted from 0, and return its links."""
-        problem, pool = self._problem, self._pool
+        problem, pool, here = self._problem, self._pool, self._problem.work.here()
         if number > 0 and number in constants.RELEARNING_ROUNDS:
             pool.relearn_text(self._beliefs)
         if number in constants.TEXT_SEARCH_ROUNDS:
@@ -123,11 +123,13 @@ class _Rounds:
             self._floor = self._midpoint_floor()
 
         contest, model = self._learn(known, counts_duplicates=number in constants.RELEARNING_ROUNDS)
-        decision = self._decide(contest)
+        decision, leads = here.together(partial(self._decide, contest), partial(Leads.of, pool.pairs, contest))
 
-        before, self._beliefs = self._beliefs, spread(problem, pool.pairs, self._support, contest, decision)
+        before = self._beliefs
+        self._beliefs = spread(problem, pool.pairs, self._support(leads.rows), contest, decision, leads)
+        worth_keeping = here.start(partial(pool.worth_keeping, contest, decision, self._beliefs))
         findings = self._findings(contest, decision, known, model, before)
-        pool.prune(contest, decision, self._beliefs)
+        pool.retain(worth_keeping())
         return findings
 
     def extended(self, findings: Findings, groups: Sequence[by_group.SideGroups]) -> Findings:

@@ -3,7 +3,6 @@
 The bar for that is lower than the bar for publishing a link.
 """
 
-from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple, Self
 
@@ -76,14 +75,27 @@ class _Winners(NamedTuple):
         return _Winners._make(map(np.concatenate, zip(certain, self, strict=True)))
 
 
+class Leads(NamedTuple):
+    """The leads say which pairs win their entities by their scores alone, and by how much."""
+
+    has_won: Bools
+    rows: Ints
+    """Those of the winners that are no seeds."""
+    margins: Floats
+
+    @classmethod
+    def of(cls, pairs: Ints, contest: Contest) -> Self:
+        has_won = _one_to_one(pairs, contest)
+        rows = np.flatnonzero(has_won & (contest.verdicts == OPEN))
+        return cls(has_won, rows, _margins(contest, has_won, rows))
+
+
 def spread(
-    problem: Problem, pairs: Ints, support: Callable[[Ints], Floats], contest: Contest, decision: Decision
+    problem: Problem, pairs: Ints, support: Floats, contest: Contest, decision: Decision, leads: Leads
 ) -> Beliefs:
-    """Return the beliefs for the next round. `support` gives the part of some rows' scores that neighbours gave."""
-    has_won = _one_to_one(pairs, contest)
-    won = np.flatnonzero(has_won & (contest.verdicts == OPEN))
-    margins = _margins(contest, has_won, won)
-    found = _Winners(pairs[won], decision.log_odds(won), margins, support(won), np.exp(contest.log_same[won]))
+    """Return the beliefs for the next round. `support` is the part of each leader's score that neighbours gave."""
+    has_won, won, margins = leads
+    found = _Winners(pairs[won], decision.log_odds(won), margins, support, np.exp(contest.log_same[won]))
     is_settled = decision.alike(constants.SETTLED_LOG_ODDS)[won] & (margins > constants.SETTLED_LOG_ODDS)
     is_settled &= found.p_same > constants.SETTLED_SAME
     seeded = found.after(problem.seeds.fixed)
