@@ -3,6 +3,7 @@
     python benchmarks/on_cluster.py FOLDER METHOD...
 
 The folder has source.nt and target.nt. It needs the cluster extra, and Linux for the workers' peak memory.
+The steps that count as not shared out are listed on standard error.
 """
 
 import filecmp
@@ -17,11 +18,13 @@ from process import run_python
 PARTITIONED = (
     "take_chunk",
     "intern_partition",
-    "sharing_in_partition",
+    "sharing_a_key",
     "free_neighbours",
     "static_scores",
     "search",
-    "compared",
+    "measured",
+    "evidence",
+    "contradictions",
 )
 """The steps whose number grows with the data."""
 
@@ -46,7 +49,9 @@ def measure(folder: str, method: str, scratch: Path) -> dict[str, str]:
             *link, scratch / "cluster.tsv", "--cluster", cluster.scheduler_address, "--work-folder", scratch / "work"
         )
         worker, steps = max(client.run(peak_megabytes).values()), client.run_on_scheduler(seconds_by_step)
-    shared_out = sum(seconds for name, seconds in steps.items() if name.startswith(PARTITIONED))
+    shared_out = sum(seconds for name, seconds in steps.items() if name in PARTITIONED)
+    others = sorted(((seconds, name) for name, seconds in steps.items() if name not in PARTITIONED), reverse=True)
+    print(f"{method}, not shared out:", ", ".join(f"{name} {time:.0f} s" for time, name in others), file=sys.stderr)
     whole = sum(steps.values()) + run.processor_seconds
     return {
         "The same links": "yes" if filecmp.cmp(scratch / "local.tsv", scratch / "cluster.tsv", shallow=False) else "NO",
