@@ -96,6 +96,7 @@ def _between(grouping: Grouping, threshold: float) -> Judged:
     keys = unordered(pack(*(groups[ends] for ends in unpack(candidates.groups[rows]))))
     order = np.lexsort((-candidates.log_odds[rows], candidates.log_same[rows], -candidates.testimony[rows], keys))
     rows, between = rows[order[run_heads(keys[order])]], candidates.regrouped(groups)
+    between = between.where(np.argsort(between.groups))
     probability = np.minimum(between.probability, min(threshold, 0.5))
     evidence = grouping.evidence[rows]
     return Judged(candidates.groups[rows], probability, evidence, between.log_same, grouping.known, grouping.mixture)

@@ -3,6 +3,7 @@
 import csv
 import json
 import random
+import re
 from itertools import combinations
 
 import polars as pl
@@ -61,7 +62,7 @@ def test_a_record_that_fits_a_father_and_his_son_does_not_join_them():
     links = dedupe([*TABLE, *sons, ["either", person(100)[1], None, *person(100)[3:]]])
     assert groups(links.filter(min_confidence=0.8)) == GROUPS
     assert not any({"p100", "son100"} <= group for group in groups(links))
-    assert any("held back" in note for note in links.notes)
+    assert any(re.search(r"held back.*/p(10\d)> and <.*/son\1> have born", note) for note in links.notes)
 
 
 def test_seeds_part_and_join_groups_in_either_direction():
