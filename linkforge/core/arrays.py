@@ -81,7 +81,8 @@ def row_starts(rows: Ints, size: int) -> Ints:
 
 def row_numbers(starts: Ints) -> Ints:
     """Return the row of each item, which is the inverse of `row_starts`."""
-    return np.repeat(np.arange(len(starts) - 1, dtype=np.int32), np.diff(starts))
+    changes: Ints = added(np.zeros(starts[-1] + 1, np.int32), starts[1:], 1)[:-1]
+    return np.cumsum(changes, out=changes)
 
 
 def spans(starts: Ints, lengths: Ints) -> tuple[Ints, Ints]:
@@ -129,12 +130,12 @@ def counts(ids: Ints, size: int) -> Ints:
 
 def sums(ids: Ints, weights: NDArray[Any], size: int) -> Floats:
     """Return, for each of `size` ids, the sum of the weights beside it."""
-    return added(np.zeros(size), ids, weights.astype(np.float64, copy=False))
+    return added(np.zeros(size), ids, weights)
 
 
 def added(totals: NDArray[Any], ids: Ints, amounts: NDArray[Any] | int) -> NDArray[Any]:
     """Add each amount to the total of the id beside it, in place, and return the totals."""
-    np.add.at(totals, ids, amounts)
+    np.add.at(totals, ids, np.asarray(amounts, totals.dtype))  # With two types it is twenty times slower.
     return totals
 
 
@@ -176,7 +177,7 @@ def stable_order(values: NDArray[Any]) -> Ints:
 def distinct(values: Ints) -> Ints:
     """Return the sorted distinct values. `np.unique` hashes them, which is many times slower at our sizes."""
     values = np.sort(values)
-    return values[run_heads(values)]
+    return values.compress(run_heads(values))
 
 
 def distinct_rows(*columns: Ints) -> list[Ints]:
@@ -190,7 +191,7 @@ def distinct_rows(*columns: Ints) -> list[Ints]:
         keys <<= width
         keys |= ids
     keys.sort()
-    keys, found = keys if (heads := run_heads(keys)).all() else keys[heads], []
+    keys, found = keys if (heads := run_heads(keys)).all() else keys.compress(heads), []
     for width in widths[:0:-1]:
         found.append(np.bitwise_and(keys, (1 << width) - 1, out=np.empty(len(keys), np.int32), casting="unsafe"))
         keys >>= width

@@ -41,7 +41,8 @@ class Facts(NamedTuple):
     def where(self, keep: Bools) -> "Facts":
         if keep.all():
             return self
-        return Facts(offsets(keep)[self.starts], self.predicates[keep], self.objects[keep])
+        rows = np.flatnonzero(keep)
+        return Facts(offsets(keep)[self.starts], self.predicates[rows], self.objects[rows])
 
     def first(self, count: int) -> "Facts":
         """Return at most `count` of each entity's facts."""

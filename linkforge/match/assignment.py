@@ -37,7 +37,7 @@ def assign(ends: tuple[Ints, Ints], scores: Floats, many: Cardinality = ONE_TO_O
 def leaders(entities: Ints, scores: Floats, size: int, count: int) -> Ints:
     """Return for each of `size` entities the positions of its `count` best scores above -inf, best first, or NONE."""
     best = np.full((size, count), NONE, np.int32)
-    _fill_leaders(entities, scores.astype(np.float64, copy=False), best)
+    _fill_leaders(entities, scores, best)
     return best
 
 

@@ -26,9 +26,9 @@ class Groups(NamedTuple):
     def of(cls, facts: Facts) -> Self:
         subjects, nodes = facts.subjects, len(facts.starts) - 1
         heads = np.flatnonzero(run_heads(pack(subjects, facts.predicates)))
-        members = Ragged(np.append(heads, len(subjects)), facts.objects)
+        members = Ragged(np.append(heads, len(subjects)).astype(facts.starts.dtype), facts.objects)
         memberships = sparse.indicator(members, nodes).T.tocsr()
-        return cls(row_starts(subjects[heads], nodes), facts.predicates[heads], members.lengths, memberships)
+        return cls(row_starts(subjects[heads], nodes), facts.predicates[heads], np.diff(members.starts), memberships)
 
     @property
     def owners(self) -> Ints:

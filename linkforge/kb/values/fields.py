@@ -68,7 +68,7 @@ def read_fields(facts: Facts, literals: Literals, is_name: Bools) -> Fields:
 
 def kinds_of(values: Facts, typed: Typed, is_identifier: Bools, field_count: int) -> Ints:
     """Return the commonest kind of value in each field."""
-    kinds = np.where(is_identifier, np.int8(ValueKind.IDENTIFIER), typed.kinds)
+    kinds = np.where(is_identifier, np.int8(ValueKind.IDENTIFIER), typed.kinds())
     cells = values.predicates * len(ValueKind) + kinds[values.objects]
     commonest: Ints = counts(cells, field_count * len(ValueKind)).reshape(field_count, -1).argmax(axis=1)
     return commonest

@@ -39,10 +39,9 @@ class Typed(NamedTuple):
     def take(self, rows: Ints) -> "Typed":
         return Typed._make(values[rows] for values in self)
 
-    @property
-    def kinds(self) -> Ints:
-        """Return the `ValueKind` of each literal by itself."""
-        tests = ~np.isnan(self.latitude), self.date != NO_DATE, ~np.isnan(self.number)
+    def kinds(self, rows: Ints | slice = slice(None)) -> Ints:
+        """Return the `ValueKind` of some literals, each by itself."""
+        tests = ~np.isnan(self.latitude[rows]), self.date[rows] != NO_DATE, ~np.isnan(self.number[rows])
         return np.select(tests, [ValueKind.PLACE, ValueKind.DATE, ValueKind.NUMBER], ValueKind.TEXT).astype(np.int8)
 
 

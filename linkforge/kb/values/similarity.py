@@ -50,7 +50,7 @@ def rough_keys(literals: Literals, rows: Ints) -> pl.Expr:
     It is a date's year, a number's first four digits, or else the letters and digits of the text.
     """
     typed = literals.typed.take(rows)
-    kind, year = pl.lit(typed.kinds), pl.lit(typed.date // 10_000).cast(pl.Float64)
+    kind, year = pl.lit(typed.kinds()), pl.lit(typed.date // 10_000).cast(pl.Float64)
     number = pl.lit(typed.number).round_sig_figs(_ROUGH_DIGITS)
     key = pl.when(kind == ValueKind.DATE).then(year).when(kind == ValueKind.NUMBER).then(number).cast(pl.String)
     return key.fill_null(literals.folded.gather(rows).str.replace_all(" ", "", literal=True))

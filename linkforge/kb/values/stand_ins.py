@@ -28,7 +28,7 @@ def are_stand_ins(facts: Facts, literals: Literals) -> Bools:
     if not is_repeated.any():
         return is_repeated
     values = pl.DataFrame({"field": facts.predicates, "literal": facts.objects}).group_by("field", "literal").len()
-    is_typed = literals.typed.take(column(values, "literal")).kinds != ValueKind.TEXT
+    is_typed = literals.typed.kinds(column(values, "literal")) != ValueKind.TEXT
     count = pl.col("len")
     by_field = values.with_columns(is_typed=is_typed).group_by("field")
     fields = by_field.agg(

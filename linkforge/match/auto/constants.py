@@ -258,7 +258,7 @@ a class from its second counterpart, and a lower one lets false links excuse the
 
 PROPAGATION_SWEEPS = 5
 """The sweeps of belief propagation, each of which reaches one rival further. Higher costs a pass over all pairs. Lower
-leaves chains of namesakes unresolved. Compiled."""
+leaves chains of namesakes unresolved."""
 MAX_LOG_ODDS, SEED_SCORE = 25.0, 1e6
 """The log odds of a certainty, at which sums of odds still keep their small terms: higher loses those, and lower makes
 strong rivals tie. And the score that ranks a seed, which only needs to exceed any real one."""
@@ -393,8 +393,8 @@ TEXT_SEARCH_ROUNDS, RELEARNING_ROUNDS = (0, 1), (0, 1, 2, 4)
 """The rounds, from 0, in which the text proposes pairs, and in which the text model and the duplicates are learned.
 These are the costliest steps, so more rounds are slower. Fewer keep what the first, poor links taught."""
 ENOUGH_TEXT_LINKS = 50_000
-"""The links past which the text model is not learned again, since more would change nothing, and past which the rounds
-may stop one early. Higher costs time on large data. Lower may keep a model of the easy links alone."""
+"""The links past which the text model and the duplicates are not learned again, since more would change nothing, and
+past which the rounds may stop one early. Higher costs time. Lower may keep a model of the easy links alone."""
 RESTART_RATIO = 2
 """The rounds start again from the pairs that share a key if those outnumber the links so many times. Higher misses data
 that only keys can link. Lower doubles the time for little."""

@@ -35,15 +35,16 @@ def inspect(
     more = distinct(np.concatenate([asked, problem.admitted(pool.proposals(graph_vectors, searching))]))
     more = more[~within(more, pool.pairs)]
     pairs = np.concatenate([pool.pairs[rows], more])
-    added = np.vstack([pool.signals[rows], signals.measured(PairBatch(known, more), *signals.Basis)]) * weights
-    by_name = dict(zip(signals.SIGNALS, added.T.astype(np.float64), strict=True))
+    others = signals.measured(PairBatch(known, more), *signals.Basis)
+    values = {name: np.append(own[rows], others[name]).astype(np.float64) for name, own in pool.signals.items()}
+    by_name = signals.evidence(values, weights, slice(None))
     source, target = unpack(pairs)
     probability = pl.Series(np.concatenate([chances[rows], np.full(len(more), np.nan)]), nan_to_null=True)
     candidates = pl.DataFrame({"source": source, "target": target, "probability": probability, **by_name})
     candidates = candidates.with_columns(contradiction=model.log_same(evidence(model, known, pairs)))
     by_neighbour = [_by_neighbour(problem, graph_vectors, row) for row in candidates.iter_rows(named=True)]
     informing = pl.DataFrame(dict(zip(("source", "target"), unpack(beliefs.links), strict=True)))
-    words = contradictions(problem.kbs, problem.descriptions, known, model, pairs)
+    words = contradictions(problem.kbs, problem.shown, known, model, pairs)
     return Inspection(candidates, by_neighbour, informing, words)
 
 

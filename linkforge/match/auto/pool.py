@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from linkforge.core.arrays import Bools, Floats, Ints, distinct, marks, places, ranks, within
+from linkforge.core.arrays import NONE, Bools, Floats, Ints, distinct, marks, places, within
 from linkforge.core.work import partitions_of_pairs
 from linkforge.match.assignment import leading_rows
 from linkforge.match.auto import constants, signals
@@ -17,7 +17,7 @@ from linkforge.match.auto.decide.contest import OPEN, Contest, Decision
 from linkforge.match.auto.decide.spread import Beliefs, sampled
 from linkforge.match.auto.problem import Problem
 from linkforge.match.auto.propose.effort import Effort
-from linkforge.match.auto.signals import Basis
+from linkforge.match.auto.signals import Basis, Measured
 from linkforge.match.auto.signals.batch import Knowledge, PairBatch
 from linkforge.match.candidates.nearest import nearest
 from linkforge.match.sparse import Matrix
@@ -26,13 +26,13 @@ Spaces = Sequence[Sequence[Matrix]]
 
 
 class Pool:
-    """The pool holds the candidates, a row of signals for each, and the text model that those were measured by."""
+    """The pool holds the candidates, the signals of each, and the text model that those were measured by."""
 
     def __init__(self, problem: Problem, hints: Ints, examples: Ints) -> None:
         """Start an empty pool, which the `hints` will enter. Its first text model is learned from the `examples`."""
         self.pairs: Ints = np.empty(0, np.int64)
         """Sorted."""
-        self.signals: Floats = np.empty((0, len(signals.SIGNALS)), np.float32)
+        self.signals: Measured = {name: np.empty(0, np.float32) for name in signals.SIGNALS}
         self._problem = problem
         self._model = self._learn(examples, self.pairs, examples)
         self._proposed = [hints, problem.seeds.fixed, problem.seeds.rejected, problem.static_pairs]
@@ -40,10 +40,13 @@ class Pool:
         self._followed = self.pairs
         """The links that the last search of the graph knew."""
 
+    @property
+    def has_learned_enough(self) -> bool:
+        """Tell whether the text model came from so many links that more would change nothing."""
+        return self._learned_from > constants.ENOUGH_TEXT_LINKS
+
     def relearn_text(self, beliefs: Beliefs) -> None:
-        """Learn the text model anew, unless it came from so many links that more would change nothing."""
-        if self._learned_from > constants.ENOUGH_TEXT_LINKS:
-            return
+        """Learn the text model anew."""
         self._learned_from = len(beliefs.training)
         del self._model  # It is the largest thing held.
         self._model, self._is_stale = self._learn(beliefs.training, beliefs.rivals, beliefs.confident), True
@@ -64,15 +67,22 @@ class Pool:
         parts = partitions_of_pairs(len(self.pairs))
         steps = (partial(_measured, known, self.pairs[part], is_outdated[part], shares[part]) for part in parts)
         for part, (by_text, by_links) in zip(parts, self._problem.work.run(steps), strict=True):
-            self.signals[np.ix_(part.start + np.flatnonzero(is_outdated[part]), signals.columns(Basis.TEXT))] = by_text
-            self.signals[part, signals.columns(Basis.LINKS, Basis.NEIGHBOURS)] = by_links
+            self._store(part.start + np.flatnonzero(is_outdated[part]), by_text)
+            self._store(part, by_links)
         return known
 
     def add(self, pairs: Ints, known: Knowledge) -> None:
         """Take in more pairs within a round, and measure those that are new."""
         self._proposed.append(pairs)
         rows = np.flatnonzero(self._take_proposed())
-        self.signals[rows] = self._problem.work.over_rows(partial(_all_measured, known), self.pairs[rows])
+        parts = [rows[part] for part in partitions_of_pairs(len(rows))]
+        found = self._problem.work.map(partial(_all_measured, known), (self.pairs[part] for part in parts))
+        for part, values in zip(parts, found, strict=True):
+            self._store(part, values)
+
+    def _store(self, rows: Ints | slice, found: Measured) -> None:
+        for name, values in found.items():
+            self.signals[name][rows] = values
 
     def _knowledge(self, beliefs: Beliefs) -> Knowledge:
         problem, graphs, work = self._problem, self._problem.graphs, self._problem.work
@@ -103,7 +113,9 @@ class Pool:
 
     def retain(self, keep: Bools) -> None:
         """Drop all candidates but the marked ones."""
-        self.pairs, self.signals = self.pairs[keep], np.compress(keep, self.signals, axis=0)
+        self.pairs = self.pairs[rows := np.flatnonzero(keep)]
+        for name, values in self.signals.items():
+            self.signals[name] = values[rows]
 
     def values_by_row(self, pairs: Ints, values: Floats, otherwise: float) -> Floats:
         """Return for each row the value that stands beside its pair in `pairs`, or `otherwise`."""
@@ -113,7 +125,12 @@ class Pool:
 
     def holds(self, pairs: Ints) -> Bools:
         """Mark the rows of the given pairs."""
-        return marks(len(self.pairs), places(np.sort(pairs), self.pairs))
+        return marks(len(self.pairs), self.rows_of(pairs))
+
+    def rows_of(self, pairs: Ints) -> Ints:
+        """Return the rows of those of the pairs that it has, in order."""
+        rows = places(distinct(pairs), self.pairs)
+        return rows[rows != NONE]
 
     def _learn(self, *examples: Ints) -> TextModel:
         """Learn a text model from samples of the training links, their runners-up, and the confident links."""
@@ -156,18 +173,17 @@ class Pool:
         self.pairs = distinct(np.concatenate([old, *map(self._problem.admitted, proposed)]))
         del proposed
         rows = np.searchsorted(self.pairs, old)
-        if len(old):  # A new row gets another's signals for now.
-            self.signals = self.signals.take(ranks(rows, len(self.pairs)), axis=0)
-        else:
-            self.signals = np.empty((len(self.pairs), len(signals.SIGNALS)), np.float32)
+        for name, values in self.signals.items():
+            self.signals[name] = np.empty(len(self.pairs), np.float32)
+            self.signals[name][rows] = values
         return ~marks(len(self.pairs), rows)
 
 
-def _measured(known: Knowledge, pairs: Ints, is_outdated: Bools, shares: Floats) -> tuple[Floats, Floats]:
+def _measured(known: Knowledge, pairs: Ints, is_outdated: Bools, shares: Floats) -> tuple[Measured, Measured]:
     """Return the text's signals for the outdated pairs, and the other signals for all."""
     by_text = signals.measured(PairBatch(known, pairs[is_outdated]), Basis.TEXT)
     return by_text, signals.measured(PairBatch(known, pairs, shares), Basis.LINKS, Basis.NEIGHBOURS)
 
 
-def _all_measured(known: Knowledge, pairs: Ints) -> Floats:
+def _all_measured(known: Knowledge, pairs: Ints) -> Measured:
     return signals.measured(PairBatch(known, pairs), *signals.Basis)

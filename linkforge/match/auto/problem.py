@@ -19,11 +19,10 @@ from linkforge.match.auto.compare.kinds import Kinds
 from linkforge.match.auto.compare.meanings import Meanings
 from linkforge.match.auto.compare.text import Descriptions, Text
 from linkforge.match.auto.describe import alone
-from linkforge.match.auto.describe.description import Description
+from linkforge.match.auto.describe.description import Description, ShownValues
 from linkforge.match.auto.propose.acronyms import spelt_out
 from linkforge.match.auto.propose.effort import Effort, Search
 from linkforge.match.auto.propose.keys import sharing_a_key_field, sharing_one_of_many_names
-from linkforge.match.candidates.shared_words import sharing_words
 from linkforge.match.seeds import Seeds
 from linkforge.match.task import Encoder, Task, both, in_step
 from linkforge.schema.learn import shared_terms
@@ -35,7 +34,7 @@ class Problem(NamedTuple):
     """A problem holds both sides, described and indexed, with the user's seeds and settings."""
 
     kbs: Sequence[KnowledgeBase]
-    descriptions: Descriptions
+    shown: Sequence[ShownValues]
     text: Text
     bags: Sequence[Bags]
     static_pairs: Ints
@@ -80,14 +79,13 @@ class Problem(NamedTuple):
         meanings, by_meaning, translations = work.call(kept(partial(_by_meaning, sides, task.encoder, work)))
         work.report("Indexing the text")
         initial_pairs = work.start(partial(_initial_pairs, sides))
-        text, bags, index = Text.of(sides, meanings, work)
-        by_words = sharing_words(index, constants.BLOCK_PAIRS, work)
+        text, bags, by_words = Text.of(sides, meanings, work)
         key_pairs, name_pairs, acronyms = initial_pairs()
         key_pairs = np.union1d(key_pairs, translations) if task.encoder else key_pairs
         known_relations, given_fields = work.call(_given, task)
         return cls(
             kbs=task.sides,
-            descriptions=both(sides),
+            shown=both(work.together(*(kept(partial(ShownValues.of, side)) for side in sides))),
             text=text,
             bags=bags,
             static_pairs=distinct(np.concatenate([acronyms, by_meaning, by_words])),

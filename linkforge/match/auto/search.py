@@ -34,8 +34,8 @@ class Findings(NamedTuple):
 
     pairs: Ints
     probability: Floats
-    evidence: Floats
-    """A row for each link, of what each signal added to its score."""
+    evidence: signals.Measured
+    """What each signal added to the links' scores."""
     log_same: Floats
     """For each link, the log of the probability that it is one thing and no mere look-alike."""
     duplicate_shares: Shares
@@ -55,7 +55,7 @@ class Findings(NamedTuple):
         """Count the links that score strongly, and are unlikely only because others are as alike."""
         is_open = (self.probability > constants.TIE_PROBABILITY) & (self.probability < THRESHOLD)
         is_open &= np.exp(self.log_same) > THRESHOLD
-        return int((is_open & (self.evidence.sum(axis=1) > constants.STRONG_SCORE)).sum())
+        return int((is_open & (sum(self.evidence.values()) > constants.STRONG_SCORE)).sum())
 
 
 def search(problem: Problem, groups: Sequence[by_group.SideGroups] = ()) -> Findings:
@@ -114,7 +114,8 @@ class _Rounds:
     def round(self, number: int) -> Findings:
         """Run one round, counted from 0, and return its links."""
         problem, pool, here = self._problem, self._pool, self._problem.work.here()
-        if number > 0 and number in constants.RELEARNING_ROUNDS:
+        is_learning = number in constants.RELEARNING_ROUNDS and not pool.has_learned_enough
+        if is_learning and number > 0:
             pool.relearn_text(self._beliefs)
         if number in constants.TEXT_SEARCH_ROUNDS:
             pool.search_text(self._beliefs, only_sample=number == 0)
@@ -122,7 +123,7 @@ class _Rounds:
         if number == 0:
             self._floor = self._midpoint_floor()
 
-        contest, model = self._learn(known, counts_duplicates=number in constants.RELEARNING_ROUNDS)
+        contest, model = self._learn(known, counts_duplicates=is_learning)
         decision, leads = here.together(partial(self._decide, contest), partial(Leads.of, pool.pairs, contest))
 
         before = self._beliefs
@@ -146,7 +147,7 @@ class _Rounds:
         return findings._replace(
             pairs=pool.pairs[rows],
             probability=probability[rows],
-            evidence=pool.signals[rows] * self._weights.astype(np.float32),
+            evidence=signals.evidence(pool.signals, self._weights, rows),
             log_same=contest.log_same[rows],
         )
 
@@ -194,8 +195,8 @@ class _Rounds:
 
     def _support(self, rows: Ints) -> Floats:
         """Return the part of each row's score that its linked neighbours give."""
-        columns = signals.columns(signals.Basis.NEIGHBOURS)
-        return weights.scores(self._pool.signals[np.ix_(rows, columns)], self._weights[columns])
+        is_support = [signal.basis == signals.Basis.NEIGHBOURS for signal in signals.SIGNALS.values()]
+        return weights.scores(self._pool.signals, self._weights * is_support)[rows]
 
     def _midpoint_floor(self) -> float:
         """Return the floor of the curve's midpoint, which falls only as seeds and strong pairs bear it out.
@@ -207,8 +208,8 @@ class _Rounds:
         return Curve().midpoint - constants.MIDPOINT_FALL * log1p(anchors)
 
     def _scores(self) -> Floats:
-        is_link = self._pool.holds(sampled(self._beliefs.training))
-        return weights.beyond_usual(self._pool.signals, is_link, self._weights)
+        links = self._pool.rows_of(sampled(self._beliefs.training))
+        return weights.beyond_usual(self._pool.signals, links, self._weights)
 
     def _contest(self, known: Knowledge) -> Contest:
         """Enter the candidates in a contest by their signals alone, with no contradictions yet."""
@@ -230,7 +231,7 @@ class _Rounds:
         is_link = marks(len(contest.scores), right) | (contest.verdicts == ACCEPTED)
         rejected = np.flatnonzero(contest.verdicts == REJECTED)
         wrong = np.concatenate([sampled(contest.runners_up(is_link, right)), rejected])
-        return weights.learn(self._pool.signals[sampled(right)], self._pool.signals[wrong], self._prior)
+        return weights.learn(self._pool.signals, sampled(right), wrong, self._prior)
 
     def _findings(
         self, contest: Contest, decision: Decision, known: Knowledge, model: mixture.Mixture, before: Beliefs
@@ -250,5 +251,5 @@ class _Rounds:
             problem, pool, before, known, model, self._weights, expit(log_odds(np.arange(len(indirect))))
         )
         pairs, probability, log_same = pool.pairs[rows], expit(log_odds(rows)), contest.log_same[rows]
-        evidence, shares = pool.signals[rows] * self._weights.astype(np.float32), self._duplicates.believed
+        evidence, shares = signals.evidence(pool.signals, self._weights, rows), self._duplicates.believed
         return Findings(pairs, probability, evidence, log_same, shares, beliefs.training, known, model, inspection)

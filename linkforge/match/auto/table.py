@@ -12,7 +12,7 @@ from linkforge.match.auto import constants
 from linkforge.match.auto.contradictions.mixture import Mixture
 from linkforge.match.auto.contradictions.wording import contradictions
 from linkforge.match.auto.problem import Problem
-from linkforge.match.auto.signals import SIGNALS
+from linkforge.match.auto.signals import Measured
 from linkforge.match.auto.signals.batch import Knowledge
 from linkforge.match.task import Matches, Task, match_table
 from linkforge.options.matching import THRESHOLD
@@ -27,8 +27,8 @@ class Judged(NamedTuple):
 
     pairs: Ints
     probability: Floats
-    evidence: Floats
-    """A row for each pair, of what each signal added to its score."""
+    evidence: Measured
+    """What each signal added to the pairs' scores."""
     log_same: Floats
     """For each pair, the log of the probability that it is one thing and no mere look-alike."""
     known: Knowledge
@@ -44,13 +44,13 @@ def table_of(task: Task, problem: Problem, judged: Judged) -> pl.DataFrame:
     is_held_back = (probability <= threshold) & (probability > threshold * np.exp(judged.log_same))
     is_held_back &= judged.log_same < np.log(THRESHOLD)
     rows = np.flatnonzero((probability > min(threshold, constants.NEAR_MISS)) | is_held_back)
-    evidence = dict(zip(SIGNALS, judged.evidence.T, strict=True), contradiction=judged.log_same)
+    evidence = dict(judged.evidence, contradiction=judged.log_same)
     if task.encoder is None:
         del evidence["meaning"]
     # Adding 0 mends -0.0.
     rounded = {name: np.round(one[rows].astype(np.float64), constants.DECIMALS) + 0.0 for name, one in evidence.items()}
     pairs = judged.pairs[rows]
-    word = partial(contradictions, problem.kbs, problem.descriptions, judged.known, judged.mixture)
+    word = partial(contradictions, problem.kbs, problem.shown, judged.known, judged.mixture)
     words = pl.concat(task.work.map(word, (pairs[part] for part in partitions_of_pairs(len(pairs)))))
     table = match_table(pairs, probability[rows], "match", **rounded)
     return table.with_columns(contradicted_by=words, is_held_back=is_held_back[rows])

@@ -1,14 +1,15 @@
 """This search finds the pairs that share words or other keys, with a bound on what one key may propose."""
 
+from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from linkforge.core.arrays import Ints, Ragged, distinct, distinct_rows, insert_ranked, pack, row_starts, spans
+from linkforge.core.arrays import Ints, Ragged, counts, distinct, distinct_rows, insert_ranked, pack, row_starts, spans
 from linkforge.core.compiled import kernel
 from linkforge.core.numbering import numbered
-from linkforge.core.work import Work
+from linkforge.core.work import Work, partitions
 from linkforge.match.candidates.index import inverted_index
 from linkforge.match.sparse import Rows
 
@@ -25,8 +26,8 @@ class Keyed(NamedTuple):
     entities: Ints
 
 
-WordIndex = list[tuple[Keyed, Keyed]]
-"""The source's and the target's keys, in partitions by hash."""
+WordIndex = list[tuple[Sequence[Keyed], Sequence[Keyed]]]
+"""The source's and the target's keys, in partitions by hash. A partition has a piece for each range of names."""
 
 
 def index_words(source: tuple[Ragged, Ints], target: tuple[Ragged, Ints], work: Work) -> WordIndex:
@@ -38,17 +39,26 @@ def index_words(source: tuple[Ragged, Ints], target: tuple[Ragged, Ints], work: 
     Each side is the words of its names, and each name's entity.
     """
     size = 1 + max(words.items.max(initial=0) for words, _ in (source, target))
-    rarity = -np.bincount(source[0].items, minlength=size) * np.bincount(target[0].items, minlength=size)
+    rarity = -counts(source[0].items, size) * counts(target[0].items, size)
     count = min(1 + (len(source[0].items) + len(target[0].items)) // _PARTITION_WORDS, _MOST_PARTITIONS)
-    sides = work.run(
-        partial(_partitioned, *side, rarity, number, count) for number, side in enumerate((source, target))
-    )
+    sides = []
+    for side, (words, entities) in enumerate((source, target)):
+        steps = (
+            partial(_partitioned, words.take(np.arange(rows.start, rows.stop)), entities[rows], rarity, side, count)
+            for rows in partitions(len(entities))
+        )
+        sides.append(zip(*work.run(steps), strict=True))
     return list(zip(*sides, strict=True))
 
 
 def sharing_words(index: WordIndex, limit: int, work: Work) -> Ints:
     """Return the pairs that share a blocking key which gives at most `limit` pairs. Pairs may repeat."""
-    return np.concatenate(list(work.run(partial(sharing_a_key, *sides, limit) for sides in index)))
+    return np.concatenate(list(work.run(partial(_in_partition, sides, limit) for sides in index)))
+
+
+def _in_partition(sides: Sequence[Sequence[Keyed]], limit: int) -> Ints:
+    source, target = (Keyed._make(map(np.concatenate, zip(*pieces, strict=True))) for pieces in sides)
+    return sharing_a_key(source, target, limit)
 
 
 def sharing_a_key(source: Keyed, target: Keyed, limit: int) -> Ints:

@@ -21,7 +21,7 @@ from linkforge.match import sparse
 from linkforge.match.auto import constants
 from linkforge.match.auto.compare import bags, fields
 from linkforge.match.auto.compare.names import Losses, NameComparer, compare
-from linkforge.match.auto.decide import contest
+from linkforge.match.auto.decide.propagation import propagate
 from linkforge.match.auto.describe import tokens
 from linkforge.match.auto.describe.traits import Traits
 from tests.match.plain import SEEDS, edit_distance, ragged
@@ -168,7 +168,7 @@ def test_propagation_with_second_partners(seed, in_row, in_column):
     for _ in range(constants.PROPAGATION_SWEEPS):
         column_free = free(columns, row_free, in_column)
         row_free = free(rows, column_free, in_row)
-    found = contest._propagate(rows, columns, odds, (4, 4), (in_row, in_column))
+    found = propagate((rows, columns), odds, (4, 4), (in_row, in_column))
     assert np.array(found) == pytest.approx(np.array([row_free, column_free]))
 
 
@@ -178,7 +178,7 @@ def test_propagation_gives_exact_probabilities_on_a_chain(odds):
     worlds = [np.array(world) for world in product([False, True], repeat=5)]
     worlds = [w for w in worlds if len(set(rows[w])) == len(set(columns[w])) == w.sum()]
     weights = np.array([odds[world].prod() for world in worlds])
-    contested = odds * np.prod(contest._propagate(rows, columns, odds, (3, 3), (0.0, 0.0)), axis=0)
+    contested = odds * np.prod(propagate((rows, columns), odds, (3, 3), (0.0, 0.0)), axis=0)
     assert contested / (1 + contested) == pytest.approx(weights @ worlds / weights.sum())
 
 

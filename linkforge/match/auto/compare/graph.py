@@ -207,7 +207,7 @@ def _bridge(source: EntityGraph, target: EntityGraph, model: RelationModel, link
     wanted = pack(right[rows], model.agreement.indices[cells])
     others = np.searchsorted(keys, wanted)
     groups, rows, cells, others = (values[keys[others] == wanted] for values in (groups, rows, cells, others))
-    sharing = source.groups.sizes[groups] * target.groups.sizes[others]
+    sharing = np.multiply(source.groups.sizes[groups], target.groups.sizes[others], dtype=np.int64)
     weights = strength[rows] * model.agreement.data[cells] / np.sqrt(sharing)
     shape = source.groups.memberships.shape[1], target.groups.memberships.shape[1]
     return sparse.matrix(groups, others, weights, shape)

@@ -6,6 +6,7 @@ from typing import NamedTuple, Self
 
 from linkforge.core.arrays import Ints
 from linkforge.core.work import Work, kept
+from linkforge.match.auto import constants
 from linkforge.match.auto.compare import bags, fields, names
 from linkforge.match.auto.compare.bags import Bags
 from linkforge.match.auto.compare.costs import Costs
@@ -13,7 +14,7 @@ from linkforge.match.auto.compare.meanings import Meanings
 from linkforge.match.auto.compare.names import NameComparer
 from linkforge.match.auto.describe import tokens
 from linkforge.match.auto.describe.description import Description
-from linkforge.match.candidates.shared_words import WordIndex, index_words
+from linkforge.match.candidates.shared_words import WordIndex, index_words, sharing_words
 from linkforge.match.sparse import Matrix
 from linkforge.match.task import both
 
@@ -47,12 +48,15 @@ class Text(NamedTuple):
     """1 if the target is the source."""
 
     @classmethod
-    def of(cls, sides: Descriptions, meanings: Meanings | None, work: Work) -> tuple[Self, Sequence[Bags], WordIndex]:
-        """Return the text, the bags of trigrams and of words, and the index that finds names made of common words."""
-        (trigrams, typed), (words, codes, numbers), (comparer, index) = work.together(
-            *(kept(partial(step, sides, work)) for step in (_by_trigrams, _by_words, _by_names))
-        )
-        return cls(codes, numbers, typed, comparer, meanings, len(sides)), (trigrams, words), index
+    def of(cls, sides: Descriptions, meanings: Meanings | None, work: Work) -> tuple[Self, Sequence[Bags], Ints]:
+        """Return the text, the bags of trigrams and of words, and the pairs whose names share words."""
+        by_words = work.start(kept(partial(_by_words, sides, work)))
+        comparer, index = work.call(kept(partial(_by_names, sides, work)))
+        pairs = sharing_words(index, constants.BLOCK_PAIRS, work)
+        del index
+        trigrams, typed = work.call(kept(partial(_by_trigrams, sides, work)))
+        words, codes, numbers = by_words()
+        return cls(codes, numbers, typed, comparer, meanings, len(sides)), (trigrams, words), pairs
 
 
 def learn_text(

@@ -10,7 +10,7 @@ import polars as pl
 from linkforge.core.arrays import Ints
 from linkforge.kb.model import KnowledgeBase
 from linkforge.match.auto import constants
-from linkforge.match.auto.describe.description import Description
+from linkforge.match.auto.describe.description import ShownValues
 from linkforge.match.auto.signals.batch import PairBatch
 
 
@@ -30,10 +30,10 @@ class Nature(IntEnum):
 
 
 class DescribedSide(NamedTuple):
-    """A described side is one dataset with its description, from which a check takes the words to show."""
+    """A described side is one dataset with its values, from which a check takes the words to show."""
 
     kb: KnowledgeBase
-    description: Description
+    shown: ShownValues
 
 
 class Check(Protocol):
@@ -66,9 +66,7 @@ def called(ids: Ints, name: Callable[[int], str]) -> pl.Series:
 
 def labels(side: DescribedSide, entities: Ints) -> pl.Series:
     """Return the names of entities as they are written, or else their IRIs."""
-    description = side.description
-    facts = description.values.about(entities)
-    facts = facts.filter(description.is_name[facts["predicate"].to_numpy()])
-    facts = facts.with_columns(name=description.literals.text.gather(facts["object"]))
+    facts = side.shown.names.about(entities)
+    facts = facts.with_columns(name=side.shown.texts.gather(facts["object"]))
     named = facts.group_by("row", maintain_order=True).agg(pl.col("name").head(constants.SHOWN_ITEMS).str.join(" / "))
     return side.kb.iris.gather(entities).fill_null("a blank node").scatter(named["row"], named["name"])

@@ -28,16 +28,16 @@ def compare(batch: PairBatch) -> pl.DataFrame:
     is_counted = _independent(sides, model)[batch.values.items]
     is_measure = np.logical_and(*((own != ValueKind.TEXT) & ~is_identifier for own in kinds))[batch.values.items]
     for side, literals in zip(sides, batch.values[-2:], strict=True):  # "1996b" or "unknown" is no other date.
-        is_counted &= ~is_measure | (side.values.typed.take(literals).kinds != ValueKind.TEXT)
-    rows, items, levels, source, target = (ids[is_counted] for ids in batch.values)
+        is_counted &= ~is_measure | (side.values.typed.kinds(literals) != ValueKind.TEXT)
+    rows, items, levels, source, target = (ids.compress(is_counted) for ids in batch.values)
     levels = np.where(natures[items] == Nature.IDENTIFIER, levels > 0, levels)  # Two ids are no closer for a digit.
     return comparisons(rows, levels, natures[items], (ends[0][items], ends[1][items]), (source, target))
 
 
 def shown(side: DescribedSide, fields: Ints, values: Ints) -> tuple[pl.Series, pl.Series]:
-    paths = side.description.paths
+    paths = side.shown.paths
     names = called(fields, lambda field: " ".join(local_name(iri).strip("()") for iri in paths[field]))
-    return names, side.description.literals.text.gather(values)
+    return names, side.shown.texts.gather(values)
 
 
 def _independent(sides: Sequence[fields.FieldValues], model: fields.FieldModel) -> Bools:

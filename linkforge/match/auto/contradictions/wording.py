@@ -7,18 +7,18 @@ import polars as pl
 from linkforge.core.arrays import Ints, column
 from linkforge.kb.model import KnowledgeBase
 from linkforge.match.auto import constants
-from linkforge.match.auto.compare.text import Descriptions
 from linkforge.match.auto.contradictions import CHECKS
 from linkforge.match.auto.contradictions.check import DescribedSide
 from linkforge.match.auto.contradictions.mixture import Mixture, weighed
+from linkforge.match.auto.describe.description import ShownValues
 from linkforge.match.auto.signals.batch import Knowledge
 
 
 def contradictions(
-    kbs: Sequence[KnowledgeBase], descriptions: Descriptions, known: Knowledge, model: Mixture, pairs: Ints
+    kbs: Sequence[KnowledgeBase], shown: Sequence[ShownValues], known: Knowledge, model: Mixture, pairs: Ints
 ) -> pl.Series:
     """Return each pair's weightiest contradictions, or null: born “1885” against birthYear “1912”."""
-    sides = list(map(DescribedSide, kbs, descriptions))
+    sides = list(map(DescribedSide, kbs, shown))
     found = weighed(model, known, pairs)
     weight = pl.col("weight")
     is_decisive = (weight == weight.min().over("row")) & (weight.sum().over("row") < -model.prior)

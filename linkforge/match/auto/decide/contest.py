@@ -6,11 +6,11 @@ import numpy as np
 from scipy.special import expit, log_expit
 
 from linkforge.core.arrays import NONE, Bools, Floats, Ints, distinct, marks, sums
-from linkforge.core.compiled import inner, kernel, prefetch
 from linkforge.match.assignment import Cardinality, leaders
 from linkforge.match.auto import constants
 from linkforge.match.auto.decide import decoys
 from linkforge.match.auto.decide.decoys import Curve
+from linkforge.match.auto.decide.propagation import propagate
 
 ACCEPTED, OPEN, REJECTED = 1, 0, -1
 
@@ -78,7 +78,8 @@ class Decision(NamedTuple):
 
         `less` is first taken off their net scores.
         """
-        right = log_expit(self.curve.log_odds(self.net_score[rows] - less)) + self.log_same[rows]
+        net_score = np.subtract(self.net_score[rows], less, dtype=np.float64)
+        right = log_expit(self.curve.log_odds(net_score)) + self.log_same[rows]
         log_odds: Floats = right - np.log(np.maximum(-np.expm1(right), np.finfo(float).tiny))
         return log_odds
 
@@ -108,7 +109,7 @@ def _from_first_side(contest: Contest, last: Curve, second: Shares, duplicated: 
     rows, columns = contest.sides
     sizes = len(rows.sample_weights), len(columns.sample_weights)
     odds = _odds(contest, last)
-    row_free, column_free = _propagate(rows.entities, columns.entities, odds, sizes, second)
+    row_free, column_free = propagate((rows.entities, columns.entities), odds, sizes, second)
     # There is a number for each pair in each of these, so they are overwritten and not copied.
     net_score = np.log(np.multiply(row_free, column_free, out=row_free), out=row_free)
     net_score += contest.scores
@@ -143,7 +144,7 @@ def _odds(contest: Contest, last: Curve) -> Floats:
 
     Even odds are a little under the midpoint, since a pair there has lost some of its score to rivals.
     """
-    log_odds, judged = contest.scores - last.midpoint, np.flatnonzero(contest.verdicts)
+    log_odds, judged = np.subtract(contest.scores, last.midpoint, dtype=np.float32), np.flatnonzero(contest.verdicts)
     log_odds += constants.EVEN_ODDS_OFFSET
     log_odds += contest.log_same
     log_odds[judged] = contest.verdicts[judged] * constants.MAX_LOG_ODDS
@@ -195,36 +196,3 @@ def _informative_seeds(verdicts: Ints, net_score: Floats, curve: Curve) -> Ints:
     judged = np.flatnonzero(verdicts)
     judged = judged[np.abs(curve.log_odds(net_score[judged])) < constants.DECISIVE_LOG_ODDS]
     return judged if (verdicts[judged] == REJECTED).any() else judged[:0]
-
-
-@kernel
-def _propagate(
-    rows: Ints, columns: Ints, odds: Floats, sizes: tuple[int, int], second: Shares
-) -> tuple[Floats, Floats]:
-    """Return the probability that each pair's rivals leave its row free, and its column, by belief propagation."""
-    row_free, column_free = np.ones(len(odds)), np.ones(len(odds))
-    row_totals, column_totals = np.empty(sizes[0]), np.empty(sizes[1])
-    _pass_messages(rows, odds, column_free, second[0], row_totals, row_free)
-    for _ in range(constants.PROPAGATION_SWEEPS):
-        _pass_messages(columns, odds, row_free, second[1], column_totals, column_free)
-        _pass_messages(rows, odds, column_free, second[0], row_totals, row_free)
-    return row_free, column_free
-
-
-@inner
-def _pass_messages(
-    entities: Ints, odds: Floats, elsewhere: Floats, second: float, totals: Floats, free: Floats
-) -> None:
-    """Fill `free` with the probability that each pair's entity on one side is free for it.
-
-    An entity is free if no rival has it, and with the chance `second` even if one does.
-    """
-    for entity in range(len(totals)):
-        totals[entity] = 0
-    for pair in range(len(odds)):
-        prefetch(totals, entities[min(pair + constants.PREFETCHED_PAIRS, len(odds) - 1)])
-        totals[entities[pair]] += odds[pair] * elsewhere[pair]
-    for pair in range(len(odds)):
-        prefetch(totals, entities[min(pair + constants.PREFETCHED_PAIRS, len(odds) - 1)])
-        rivals = max(totals[entities[pair]] - odds[pair] * elsewhere[pair], 0.0)
-        free[pair] = (1 + second * rivals) / (1 + rivals)

@@ -4,42 +4,50 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import expit
 
-from linkforge.core.arrays import Bools, Floats
+from linkforge.core.arrays import Floats, Ints
 from linkforge.match.auto import constants
+from linkforge.match.auto.signals import Measured
 
 
-def scores(signals: Floats, weights: Floats) -> Floats:
-    """Return each row's weighted sum. It is no matrix product, whose rounding may depend on the number of threads."""
-    total: Floats = np.einsum("ij,j->i", signals, weights.astype(signals.dtype)).astype(np.float64)
+def scores(signals: Measured, weights: Floats) -> Floats:
+    """Return each pair's weighted sum of signals."""
+    total = np.zeros_like(next(iter(signals.values())))
+    for values, weight in zip(signals.values(), weights.astype(np.float32), strict=True):
+        if weight:
+            total += values * weight
     return total
 
 
-def beyond_usual(signals: Floats, is_link: Bools, weights: Floats) -> Floats:
-    """Return the `scores`, in which conflict counts from what is usual among links.
+def beyond_usual(signals: Measured, links: Ints, weights: Floats) -> Floats:
+    """Return the `scores`, in which conflict counts from what is usual in the rows of the `links`.
 
     So a score means the same in noisy data as in clean.
     """
-    conflicts = np.minimum(signals[is_link], 0)
-    usual: float = scores(conflicts, weights).sum() / (len(conflicts) + constants.PRIOR_CLEAN_LINKS)
+    conflicts = {name: np.minimum(values[links], 0) for name, values in signals.items()}
+    usual = float(scores(conflicts, weights).sum()) / (len(links) + constants.PRIOR_CLEAN_LINKS)
     return scores(signals, weights) - usual
 
 
-def learn(right: Floats, wrong: Floats, prior: Floats) -> Floats:
-    """Fit logistic weights that stay near the prior where the examples are few."""
+def learn(signals: Measured, right: Ints, wrong: Ints, prior: Floats) -> Floats:
+    """Fit logistic weights to the `right` and the `wrong` rows. They stay near the prior where those are few.
+
+    Nothing here is a matrix product, whose rounding may depend on the number of threads.
+    """
     if not (len(right) and len(wrong)):
         return prior
-    examples = np.concatenate([right, wrong]).astype(np.float64)
-    is_right = np.arange(len(examples)) < len(right)
+    rows = np.concatenate([right, wrong])
+    examples = np.array([values[rows] for values in signals.values()], np.float64)
+    is_right = np.arange(len(rows)) < len(right)
     shares = np.where(is_right, 0.5 / len(right), 0.5 / len(wrong))
     penalty = constants.REGULARISATION + constants.SMALL_SAMPLE_REGULARISATION / len(right)
 
     def loss(parameters: Floats) -> tuple[float, Floats]:
-        logits, drift = scores(examples, parameters[:-1]) + parameters[-1], parameters[:-1] - prior
+        logits, drift = np.einsum("ij,i->j", examples, parameters[:-1]) + parameters[-1], parameters[:-1] - prior
         errors = shares * (expit(logits) - is_right)
         value = (shares * (np.logaddexp(0, logits) - is_right * logits)).sum() + penalty * (drift**2).sum()
-        return value, np.append(np.einsum("ij,i->j", examples, errors) + 2 * penalty * drift, errors.sum())
+        return value, np.append(np.einsum("ij,j->i", examples, errors) + 2 * penalty * drift, errors.sum())
 
     bounds = [*((constants.MIN_WEIGHT * weight, None if weight else 0) for weight in prior), (None, None)]
-    start = np.append(prior, -scores(examples, prior).mean())
+    start = np.append(prior, -(examples.mean(axis=1) * prior).sum())
     weights: Floats = minimize(loss, start, jac=True, method="L-BFGS-B", bounds=bounds).x[:-1]
     return weights

@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from linkforge.core.arrays import Bools, Ints, unpack
-from linkforge.match.auto import constants, signals
+from linkforge.match.auto import constants
 from linkforge.match.auto.contradictions import mixture
 from linkforge.match.auto.pool import Pool
 from linkforge.match.auto.problem import Problem
@@ -24,13 +24,13 @@ class Copies(NamedTuple):
     @classmethod
     def of(cls, problem: Problem, pool: Pool, known: Knowledge, exact: Ints) -> Self:
         """Find them in the pool. A contradiction is judged as if duplicates were like the `exact` ones."""
-        signal = dict(zip(signals.SIGNALS, pool.signals.T, strict=True))
-        by_words, by_spelling = (signal[name] > constants.COPY_COSINE for name in ("words", "spelling"))
+        by_words, by_spelling = (pool.signals[name] > constants.COPY_COSINE for name in ("words", "spelling"))
         rows = np.flatnonzero(by_words | by_spelling)
         pairs, is_close = pool.pairs[rows], (by_words & by_spelling)[rows]
         model = problem.work.call(mixture.learn, known, exact, np.ones(len(exact)), 1.0)
         is_part, is_respelt, is_equal = problem.work.over_rows(partial(_by_name, model, known), pairs).T
-        is_equal &= is_close & (signal["conflicting_values"][rows] == 0) & problem.kinds[0].are_peers(*unpack(pairs))
+        is_equal &= is_close & (pool.signals["conflicting_values"][rows] == 0)
+        is_equal &= problem.kinds[0].are_peers(*unpack(pairs))
         return cls(pairs[is_respelt | (is_part & is_close)], pairs[is_equal])
 
 

@@ -79,13 +79,15 @@ def _within(grouping: Grouping, seeds: Ints) -> Judged:
     pairs = pairs[~within(pairs, np.sort(seeds))]
     rows = places(pairs, grouping.candidates.groups)
     probability = np.minimum.reduce([grouping.tree.weakest(pairs), *(grouping.shares[ends] for ends in unpack(pairs))])
-    evidence, log_same = _at(rows, grouping.evidence), _at(rows, grouping.candidates.log_same)
+    evidence = {name: _spread_out(values, rows) for name, values in grouping.evidence(rows[rows != NONE]).items()}
+    log_same = _spread_out(grouping.candidates.log_same[rows[rows != NONE]], rows)
     return Judged(pairs, probability, evidence, log_same, grouping.known, grouping.mixture)
 
 
-def _at(rows: Ints, values: Floats) -> Floats:
-    found = np.full((len(rows), *values.shape[1:]), np.nan, np.float32)
-    found[rows != NONE] = values[rows[rows != NONE]]
+def _spread_out(values: Floats, rows: Ints) -> Floats:
+    """Return the values with NaN put in wherever `rows` has NONE."""
+    found = np.full(len(rows), np.nan, np.float32)
+    found[rows != NONE] = values
     return found
 
 
@@ -98,5 +100,5 @@ def _between(grouping: Grouping, threshold: float) -> Judged:
     rows, between = rows[order[run_heads(keys[order])]], candidates.regrouped(groups)
     between = between.where(np.argsort(between.groups))
     probability = np.minimum(between.probability, min(threshold, 0.5))
-    evidence = grouping.evidence[rows]
+    evidence = grouping.evidence(rows)
     return Judged(candidates.groups[rows], probability, evidence, between.log_same, grouping.known, grouping.mixture)

@@ -4,6 +4,7 @@ Each round builds its groups anew, so errors wash out. Until the data shows othe
 exact copies: some entities, each paired with itself, are always among the examples.
 """
 
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
@@ -41,8 +42,8 @@ class Grouping(NamedTuple):
     candidates: Between
     shares: Floats
     """For each entity, the probability that its own group is the right one among those that it fits."""
-    evidence: Floats
-    """A row for each candidate, of what each signal added to its score."""
+    evidence: Callable[[Ints], signals.Measured]
+    """Gives what each signal added to the scores of some candidates."""
     known: Knowledge
     mixture: mixture.Mixture
     has_copies: bool
@@ -88,7 +89,7 @@ class _Rounds:
     def round(self, number: int) -> Ints:
         """Run one round, counted from 0, and return each entity's group."""
         pool = self._pool
-        if number > 0 and number in constants.RELEARNING_ROUNDS:
+        if number > 0 and number in constants.RELEARNING_ROUNDS and not pool.has_learned_enough:
             del self._known
             pool.relearn_text(self._beliefs)
         if number < constants.GROUP_SEARCH_ROUNDS:
@@ -96,8 +97,8 @@ class _Rounds:
         self._known = pool.refresh(self._beliefs)
         if number == 0:
             self._copies = Copies.of(self._problem, pool, self._known, self._exact)
-        right, wrong = (sampled(np.flatnonzero(pool.holds(pairs))) for pairs in (self._examples, self._rivals))
-        self._weights = weights.learn(pool.signals[right], pool.signals[wrong], signals.priors())
+        right, wrong = (sampled(pool.rows_of(pairs)) for pairs in (self._examples, self._rivals))
+        self._weights = weights.learn(pool.signals, right, wrong, signals.priors())
         for _ in range(1 + (number == 0)):
             self._midpoints = self._valleys()
         self._mixture = self._learn_contradictions()
@@ -123,12 +124,12 @@ class _Rounds:
             tree = joined(
                 candidates.where(is_kept & are_within(candidates.groups, tree.groups)), self._seeded, threshold
             )
-        evidence = np.multiply(self._pool.signals, self._weights.astype(np.float32), out=self._pool.signals)
+        evidence = partial(signals.evidence, self._pool.signals, self._weights)
         return Grouping(tree, candidates, shares, evidence, self._known, self._mixture, len(self._copies.near) > 0)
 
     def _scores(self) -> Floats:
         """Return each candidate's score, or -inf if it is ruled out."""
-        scores = weights.beyond_usual(self._pool.signals, self._pool.holds(sampled(self._examples)), self._weights)
+        scores = weights.beyond_usual(self._pool.signals, self._pool.rows_of(sampled(self._examples)), self._weights)
         scores[within(self._pool.pairs, self._apart)] = -np.inf
         return scores
 
@@ -147,8 +148,8 @@ class _Rounds:
         tree = joined(pairs._replace(log_odds=pairs.log_odds - self._midpoints[of_pairs]), alone)
         heights, left_over = tree.log_odds + self._midpoints[strata], pairs.regrouped(tree.groups).best(self._size)
         copies = pairs.where(pool.holds(self._copies.near)).best(self._size)
-        verdicts = map(pool.holds, (seeds.given, seeds.rejected))
-        judged = [(of_pairs[rows], weights.scores(pool.signals[rows], self._weights)) for rows in verdicts]
+        verdicts, plain = map(pool.rows_of, (seeds.given, seeds.rejected)), weights.scores(pool.signals, self._weights)
+        judged = [(of_pairs[rows], plain[rows]) for rows in verdicts]
 
         def midpoint(stratum: int) -> float:
             own = [

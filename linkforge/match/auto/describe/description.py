@@ -96,6 +96,20 @@ class Description(NamedTuple):
         return marked
 
 
+class ShownValues(NamedTuple):
+    """This is the part of a description that is still needed once its text is indexed, to show values to the user."""
+
+    names: Facts
+    texts: pl.Series
+    """Of each literal."""
+    paths: Paths
+
+    @classmethod
+    def of(cls, description: Description) -> Self:
+        names = description.values.where(description.is_name[description.values.predicates])
+        return cls(names, description.literals.text, description.paths)
+
+
 def _with_brackets(literals: Literals) -> pl.Series:
     """Return the folded texts, with BRACKET before the words in brackets at the end of each.
 

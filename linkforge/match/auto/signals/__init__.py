@@ -71,16 +71,19 @@ SIGNALS = {
 }
 """In the order of the TSV's columns, so a new one goes last."""
 
+Measured = dict[str, Floats]
+"""For each signal by its name, a value for each pair."""
+
 
 def priors() -> Floats:
     return np.array([signal.prior for signal in SIGNALS.values()], np.float64)
 
 
-def columns(*bases: Basis) -> Ints:
-    """Return the positions in `SIGNALS` of the signals that have one of the `bases`."""
-    return np.flatnonzero([signal.basis in bases for signal in SIGNALS.values()])
+def measured(batch: PairBatch, *bases: Basis) -> Measured:
+    """Measure the signals that have one of the `bases`."""
+    return {name: one.measure(batch).astype(np.float32) for name, one in SIGNALS.items() if one.basis in bases}
 
 
-def measured(batch: PairBatch, *bases: Basis) -> Floats:
-    """Return a row for each pair, with the `columns` of the same bases."""
-    return np.column_stack([one.measure(batch).astype(np.float32) for one in SIGNALS.values() if one.basis in bases])
+def evidence(values: Measured, weights: Floats, rows: Ints | slice) -> Measured:
+    """Return what each signal adds to the scores of some rows."""
+    return {name: values[name][rows] * weight for name, weight in zip(SIGNALS, weights.astype(np.float32), strict=True)}

@@ -44,6 +44,7 @@ def match(task: Task) -> Matches:
     seeds = np.concatenate([task.seeds.fixed, start.named, task.seeds.mentioned])
     proposed = work.over_rows(partial(_free_neighbours, shared_search), seeds)
     first = distinct(np.concatenate([proposed, _free(search, sharing_words(words, search.hub_limit, work))]))
+    del words, proposed
     own = start.own_score
     first_scores = own(first) if own else work.over_rows(partial(_static_scores, score), first)
     pairs, scores = match_greedily(search, first, first_scores, own or fetched(score), partial(work.report, "Matching"))
