@@ -16,6 +16,7 @@ from linkforge.api.stages.jobs import Job, match, prepared, prepared_alone
 from linkforge.assess.run import Doubts, HeldBack, Run
 from linkforge.core.arrays import column, pack
 from linkforge.core.errors import UsageError
+from linkforge.core.memory import release_freed
 from linkforge.core.work import Progress, keep
 from linkforge.links.table import LATER_COLUMNS, lower_first
 from linkforge.match.task import Matches, Task
@@ -81,6 +82,7 @@ def _run(job: Job) -> Linkset:
     second = None
     if task.options.check_with:
         second = match(job, replace(task, options=MatchOptions(task.options.check_with), schema=None, encoder=None))
+    release_freed()
     task.work.report("Naming the links")
     links, near, doubts, held_back = task.work.call(
         _finished, task, matches, second, job.seeds, options.text, options.publishing.with_schema

@@ -4,7 +4,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from linkforge.core.arrays import Ints, Ragged, pack, row_numbers, row_starts, run_heads
+from linkforge.core.arrays import Ints, Ragged, pack, row_numbers, row_starts, run_heads, spans
 from linkforge.kb.model import Facts
 from linkforge.match import sparse
 from linkforge.match.sparse import Matrix
@@ -29,6 +29,10 @@ class Groups(NamedTuple):
         members = Ragged(np.append(heads, len(subjects)).astype(facts.starts.dtype), facts.objects)
         memberships = sparse.indicator(members, nodes).T.tocsr()
         return cls(row_starts(subjects[heads], nodes), facts.predicates[heads], np.diff(members.starts), memberships)
+
+    def owned_by(self, nodes: Ints) -> tuple[Ints, Ints]:
+        """Return the groups of some nodes, and beside each its owner's position among those."""
+        return spans(self.starts[nodes], self.starts[nodes + 1] - self.starts[nodes])
 
     @property
     def owners(self) -> Ints:

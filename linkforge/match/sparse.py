@@ -1,17 +1,19 @@
 """This module holds entities as sparse vectors, and multiplies those of chosen pairs."""
 
-from typing import Any, NamedTuple, Self, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import scipy.sparse
+from numpy.typing import NDArray
 
-from linkforge.core.arrays import Floats, Ints, Ragged, bisect, target_at
+from linkforge.core.arrays import Floats, Ints, Ragged, bisect, row_numbers, target_at
 from linkforge.core.compiled import FAR, NEAR, inner, kernel, prefetch
 from linkforge.core.work import Work, partitions
 
 Matrix: TypeAlias = Any
 """A `scipy.sparse.csr_array` of float32."""
 
+_STEPS = 2**16 - 1
 _LOPSIDED = 8
 """How many times longer a row must be for a search in it to beat a walk along it."""
 
@@ -19,17 +21,32 @@ _LOPSIDED = 8
 class Rows(NamedTuple):
     """These are a sparse matrix's arrays, for kernels.
 
-    Row i's sorted keys and weights are at `starts[i]:starts[i + 1]`.
+    Row i's sorted keys and weights are at `starts[i]:starts[i + 1]`. Unlike scipy's, they may have 16 bits.
     """
 
     starts: Ints
-    keys: Ints
-    weights: Floats
+    keys: NDArray[Any]
+    weights: NDArray[Any]
+    width: int
+    """A number above every key."""
+    unit: float
+    """What the weights are multiples of."""
 
     @classmethod
-    def of(cls, vectors: Matrix) -> Self:
+    def of(cls, vectors: "Matrix | Rows") -> "Rows":
+        if isinstance(vectors, Rows):
+            return vectors
         vectors.sort_indices()
-        return cls(vectors.indptr, vectors.indices, vectors.data.astype(np.float32, copy=False))
+        weights = vectors.data.astype(np.float32, copy=False)
+        return cls(vectors.indptr, vectors.indices, weights, int(vectors.shape[1]), 1.0)
+
+    @classmethod
+    def of_fractions(cls, ragged: Ragged, width: int, weights: Floats) -> "Rows":
+        """Return rows whose weights are from 0 to 1. Beside keys of 16 bits they are overwritten, and get 16 too."""
+        if ragged.items.itemsize > 2:
+            return cls(*ragged, weights, width, 1.0)
+        weights *= _STEPS
+        return cls(*ragged, np.rint(weights, out=weights).astype(np.uint16), width, 1 / _STEPS)
 
 
 def matrix(rows: Ints, columns: Ints, weights: Floats | float, shape: tuple[int, int]) -> Matrix:
@@ -81,26 +98,39 @@ def times(left: Matrix, right: Matrix, work: Work) -> Matrix:
     return product
 
 
-def products(left: Matrix, right: Matrix, pairs: Ints) -> Floats:
+def times_short(left: Rows, right: Matrix, work: Work) -> Matrix:
+    """Multiply by a matrix whose rows have a cell or two, by putting each row in the place of its key.
+
+    On large matrices that is several times as fast as `times`, which waits for the memory.
+    """
+
+    def of_some(rows: slice) -> tuple[Ragged, Floats]:
+        starts = left.starts[rows.start : rows.stop + 1]
+        keys, weights = (cells[starts[0] : starts[-1]] for cells in (left.keys, left.weights))
+        taken = right[keys]
+        cells = taken.data * weights[row_numbers(taken.indptr)], taken.indices, taken.indptr[starts - starts[0]]
+        found = scipy.sparse.csr_array(cells, shape=(len(starts) - 1, right.shape[1]))
+        found.sum_duplicates()
+        return Ragged(found.indptr, found.indices), found.data
+
+    ragged, weights = zip(*work.map(of_some, partitions(len(left.starts) - 1)), strict=True)
+    return indicator(Ragged.stacked(ragged), right.shape[1], np.concatenate(weights))
+
+
+def products(left: Matrix | Rows, right: Matrix | Rows, pairs: Ints) -> Floats:
     """Return the dot product of the two rows in each packed pair."""
-    return _products(Rows.of(left), Rows.of(right), pairs) if left.nnz else np.zeros(len(pairs), np.float32)
+    found, left = np.zeros(len(pairs), np.float32), Rows.of(left)
+    if len(left.keys):
+        _fill_products(left, Rows.of(right), pairs, found)
+    return found
 
 
 @kernel
-def _products(left: Rows, right: Rows, pairs: Ints) -> Floats:
-    found = np.empty(len(pairs), np.float32)
+def _fill_products(left: Rows, right: Rows, pairs: Ints, found: Floats) -> None:
     for row in range(len(pairs)):
         prefetch(right.starts, target_at(pairs, row + FAR))
         prefetch_row(right, target_at(pairs, row + NEAR))
         found[row] = product(left, pairs[row] >> 32, right, pairs[row] & 0xFFFFFFFF)
-    return found
-
-
-@inner
-def product(left: Rows, i: int, right: Rows, j: int) -> float:
-    """Return the dot product of two rows."""
-    is_shorter = left.starts[i + 1] - left.starts[i] <= right.starts[j + 1] - right.starts[j]
-    return _product(left, i, right, j) if is_shorter else _product(right, j, left, i)
 
 
 @inner
@@ -111,11 +141,13 @@ def prefetch_row(rows: Rows, row: int) -> None:
 
 
 @inner
-def _product(short: Rows, i: int, long: Rows, j: int) -> float:
+def product(short: Rows, i: int, long: Rows, j: int) -> float:
     """Return the dot product of two rows.
 
     The positions are unsigned, which spares each step numba's check for an index from the end.
     """
+    if short.starts[i + 1] - short.starts[i] > long.starts[j + 1] - long.starts[j]:
+        short, i, long, j = long, j, short, i
     here, here_end = np.uint64(short.starts[i]), np.uint64(short.starts[i + 1])
     there, there_end = np.uint64(long.starts[j]), np.uint64(long.starts[j + 1])
     is_lopsided = there_end - there > _LOPSIDED * (here_end - here)
@@ -128,4 +160,4 @@ def _product(short: Rows, i: int, long: Rows, j: int) -> float:
         total += short.weights[here] * long.weights[there] * (key == other)
         here += np.uint64(key <= other)
         there += np.uint64(key >= other)
-    return total
+    return total * short.unit * long.unit

@@ -11,6 +11,7 @@ from linkforge.api.stages import content
 from linkforge.core import curies
 from linkforge.core.arrays import Bools
 from linkforge.core.errors import InputError, UsageError
+from linkforge.core.memory import release_freed
 from linkforge.core.vocabulary import column_iri
 from linkforge.core.work import Work, keep
 from linkforge.kb import selection
@@ -91,7 +92,9 @@ def read(reader: Reader, work: Work) -> Interned:
 
 
 def _joined_and_built(name: str, location: str | None, reading: Reading, triples: Interned, work: Work) -> Dataset:
-    return built(name, location, reading, triples.joined(name, work), work)[0]
+    dataset = built(name, location, reading, triples.joined(name, work), work)[0]
+    release_freed()
+    return dataset
 
 
 def built(name: str, location: str | None, reading: Reading, encoded: Encoded, work: Work) -> tuple[Dataset, Encoded]:

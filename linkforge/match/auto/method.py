@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from linkforge.core.arrays import Ints, column, pack
+from linkforge.core.memory import release_freed
 from linkforge.match.assignment import Cardinality
 from linkforge.match.auto import by_group, constants
 from linkforge.match.auto.decide import namesakes
@@ -46,6 +47,7 @@ def match(task: Task) -> Matches:
     tested = _tested(problem, findings) if any(problem.is_excerpt) else findings
     findings = tested or findings
     notes = [*[_UNTESTED] * (not tested), *_tie_notes(findings, problem.cardinality), *notes]
+    release_freed()
     task.work.report("Learning the schema")
     learned = task.work.start(partial(_schema, task, findings.training))
     table = table_of(task, problem, Judged(*findings[:4], findings.known, findings.mixture))

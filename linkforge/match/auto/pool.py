@@ -20,9 +20,9 @@ from linkforge.match.auto.propose.effort import Effort
 from linkforge.match.auto.signals import Basis, Measured
 from linkforge.match.auto.signals.batch import Knowledge, PairBatch
 from linkforge.match.candidates.nearest import nearest
-from linkforge.match.sparse import Matrix
+from linkforge.match.sparse import Matrix, Rows
 
-Spaces = Sequence[Sequence[Matrix]]
+Spaces = Sequence[Sequence[Matrix | Rows]]
 
 
 class Pool:

@@ -2,37 +2,47 @@
 
 import numpy as np
 
-from linkforge.core.arrays import Bools
+from linkforge.core.arrays import Bools, Ints, offsets
 from linkforge.core.compiled import FAR, kernel, prefetch
 from linkforge.match.sparse import Rows
 
 
-@kernel
-def inverted_index(rows: Rows, key_count: int, eligible: Bools, longest: int) -> Rows:
+def inverted_index(rows: Rows, eligible: Bools, longest: int) -> Rows:
     """Turn rows of keys into the postings of each key: the `eligible` rows that have it, in order, with their weights.
 
     A key with more than `longest` postings is a hub that no search could afford, and gets none.
     """
-    counts, last = np.zeros(key_count, np.int32), len(rows.keys) - 1
+    sizes = np.zeros(rows.width, np.int32)
+    _count_postings(rows, eligible, sizes)
+    sizes *= sizes <= longest
+    starts = offsets(sizes)
+    index = Rows(starts, np.empty(starts[-1], np.int32), np.empty(starts[-1], np.float32), len(eligible), rows.unit)
+    _fill_postings(rows, eligible, sizes, index)
+    return index
+
+
+@kernel
+def _count_postings(rows: Rows, eligible: Bools, sizes: Ints) -> None:
+    """Count each key's postings. The positions are unsigned, which spares numba's check for an index from the end."""
     for row in range(len(eligible)):
-        for position in range(rows.starts[row], rows.starts[row + eligible[row]]):
-            prefetch(counts, rows.keys[min(position + 2 * FAR, last)])
-            counts[rows.keys[position]] += rows.weights[position] != 0
-    starts = np.zeros(key_count + 1, rows.starts.dtype)
-    for key in range(key_count):
-        counts[key] *= counts[key] <= longest
-        starts[key + 1] = starts[key] + counts[key]
-    members, weights = np.empty(starts[key_count], rows.keys.dtype), np.empty(starts[key_count], np.float32)
-    for row in range(len(eligible)):
-        for position in range(rows.starts[row], rows.starts[row + eligible[row]]):
-            key = rows.keys[position]
-            if counts[key] and rows.weights[position] != 0:
-                far, near = rows.keys[min(position + 2 * FAR, last)], rows.keys[min(position + FAR, last)]
-                prefetch(counts, far)
-                prefetch(starts, far + 1)
-                prefetch(members, starts[near + 1] - counts[near])
-                prefetch(weights, starts[near + 1] - counts[near])
-                slot = starts[key + 1] - counts[key]
-                members[slot], weights[slot] = row, rows.weights[position]
-                counts[key] -= 1
-    return Rows(starts, members, weights)
+        for position in range(np.uint64(rows.starts[row]), np.uint64(rows.starts[row + eligible[row]])):
+            sizes[np.uint32(rows.keys[position])] += rows.weights[position] != 0
+
+
+@kernel
+def _fill_postings(rows: Rows, eligible: Bools, missing: Ints, index: Rows) -> None:
+    """Fill the index, and count down the postings that each key is `missing`."""
+    last = len(rows.keys) - 1
+    for row in range(len(eligible) if len(index.keys) else 0):
+        for position in range(np.uint64(rows.starts[row]), np.uint64(rows.starts[row + eligible[row]])):
+            key = np.uint32(rows.keys[position])
+            if missing[key] and rows.weights[position] != 0:
+                far = rows.keys[min(np.int64(position) + 2 * FAR, last)]
+                near = rows.keys[min(np.int64(position) + FAR, last)]
+                prefetch(missing, far)
+                prefetch(index.starts, far + 1)
+                prefetch(index.keys, index.starts[near + 1] - missing[near])
+                prefetch(index.weights, index.starts[near + 1] - missing[near])
+                slot = index.starts[key + 1] - missing[key]
+                index.keys[slot], index.weights[slot] = row, rows.weights[position]
+                missing[key] -= 1

@@ -31,7 +31,7 @@ class _Accumulator(NamedTuple):
 
 
 def nearest(
-    spaces: Sequence[Sequence[Matrix]],
+    spaces: Sequence[Sequence[Matrix | Rows]],
     widths: Sequence[Ints],
     eligible: Sequence[Bools],
     work: Work,
@@ -65,12 +65,12 @@ def nearest(
     return np.concatenate([np.empty(0, np.int64), *found])
 
 
-def _index(vectors: Matrix, eligible: Bools, budget: int) -> Rows:
-    return inverted_index(Rows.of(vectors), vectors.shape[1], eligible, budget)
+def _index(vectors: Matrix | Rows, eligible: Bools, budget: int) -> Rows:
+    return inverted_index(Rows.of(vectors), eligible, budget)
 
 
 def _search(
-    space: Sequence[Matrix], side: int, index: Rows, budget: int, shortlist: int, rows: Ints, widths: Ints
+    space: Sequence[Matrix | Rows], side: int, index: Rows, budget: int, shortlist: int, rows: Ints, widths: Ints
 ) -> Ints:
     queries, budget = Rows.of(space[side]), min(budget, len(index.keys))
     most = int((queries.starts[rows + 1] - queries.starts[rows]).max(initial=budget))

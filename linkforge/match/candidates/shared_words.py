@@ -69,8 +69,8 @@ def sharing_a_key(source: Keyed, target: Keyed, limit: int) -> Ints:
     known, numbers = numbered(np.concatenate([source.keys, target.keys], dtype=np.int64))
     ours, theirs = np.split(numbers, [len(source.keys)])
     (ours, left), (theirs, right) = distinct_rows(ours, source.entities), distinct_rows(theirs, target.entities)
-    entries = Rows(np.arange(len(right) + 1, dtype=np.int32), theirs, np.ones(len(right), np.float32))
-    index = inverted_index(entries, len(known), np.ones(len(right), np.bool_), min(limit, len(right)))
+    entries = Rows(np.arange(len(right) + 1, dtype=np.int32), theirs, np.ones(len(right), np.float32), len(known), 1.0)
+    index = inverted_index(entries, np.ones(len(right), np.bool_), min(limit, len(right)))
     lengths = np.diff(index.starts)
     lengths[lengths * np.bincount(ours, minlength=len(known)) > limit] = 0
     postings, owners = spans(index.starts[ours], lengths[ours])

@@ -7,8 +7,9 @@ from typing import NamedTuple, Self
 import numpy as np
 import polars as pl
 
-from linkforge.core.arrays import Ints, distinct_rows, pack, ranks, row_starts, run_heads
+from linkforge.core.arrays import Ints, columns_where, distinct_rows, pack, ranks, row_starts, run_heads
 from linkforge.core.errors import InputError
+from linkforge.core.memory import release_freed
 from linkforge.core.numbering import compacted, intern
 from linkforge.core.work import Work, fetched, keep
 from linkforge.read.interning.encoded import COLUMNS, Encoded
@@ -73,12 +74,14 @@ class Interned(NamedTuple):
         dictionaries = [list(self.nodes), list(self.texts)]
         _check_count(sum(len(part.terms) for parts in dictionaries for part in parts), "distinct terms", name)
         parts = work.run(partial(_in_whole, dictionaries, number, batch) for number, batch in enumerate(self.ids))
-        tables = list(zip(*parts, strict=True))
+        tables = list(map(list, zip(*parts, strict=True)))
         for pieces in (self.ids, self.nodes, self.texts):
             pieces.clear()
         nodes, texts = (pl.concat((part.terms for part in parts), rechunk=True) for parts in dictionaries)
         _check_count(sum(ids.shape[1] for table in tables for ids in table), "triples", name)
-        return Encoded(nodes, texts, *work.map(_distinct_columns, tables))
+        found = Encoded(nodes, texts, *work.map(_distinct_columns, tables))
+        release_freed()
+        return found
 
 
 def interned(batches: list[Batch], work: Work) -> Interned:
@@ -137,16 +140,26 @@ def _renumbered(edges: Ints, values: Ints, node_ids: Ints, text_ids: Ints) -> tu
     return node_ids.take(edges), np.vstack([node_ids.take(values[:3]), text_ids.take(values[3])])
 
 
-def _distinct_columns(tables: Sequence[Ints]) -> Ints:
-    """Join tables of triples, and drop the repeats. Few triples share a hash, so only those are compared."""
-    table = np.hstack(tables)
+def _distinct_columns(tables: list[Ints]) -> Ints:
+    """Empty a list of tables of triples into one, with no repeats. Few share a hash, so only those are compared."""
+    ordered = np.concatenate(hashes := list(map(_hashes, tables)))
+    ordered.sort()
+    repeated = pl.Series(ordered[~run_heads(ordered)])
+    del ordered
+    if len(repeated):
+        marked, doubtful = pl.concat(map(pl.Series, hashes)).is_in(repeated.implode()).to_numpy(), []
+        for number, table in enumerate(tables):
+            is_doubtful, marked = np.split(marked, [table.shape[1]])
+            tables[number] = columns_where(table, ~is_doubtful)
+            doubtful.append(columns_where(table, is_doubtful))
+        tables.append(np.vstack(distinct_rows(*np.hstack(doubtful))))
+    del hashes
+    return np.hstack([tables.pop(0) for _ in range(len(tables))])
+
+
+def _hashes(table: Ints) -> Ints:
     hashes = pack(table[0], table[-1]) * _ODD
     for ids in table[1:-1]:
         hashes += ids
         hashes *= _ODD
-    ordered = np.sort(hashes)
-    if not len(repeated := ordered[~run_heads(ordered)]):
-        return table
-    is_doubtful = pl.Series(hashes).is_in(pl.Series(repeated).implode()).to_numpy()
-    once = np.vstack(distinct_rows(*np.compress(is_doubtful, table, axis=1)))
-    return np.hstack([np.compress(~is_doubtful, table, axis=1), once])
+    return hashes

@@ -15,7 +15,7 @@ from linkforge.match.auto import constants
 from linkforge.match.auto.compare.costs import Costs
 from linkforge.match.auto.describe.description import Description
 from linkforge.match.auto.describe.tokens import Tokens
-from linkforge.match.sparse import Matrix
+from linkforge.match.sparse import Matrix, Rows
 from linkforge.match.task import both
 
 
@@ -77,7 +77,7 @@ def _in_population(
     return side.population.entities, np.maximum(np.maximum(holders, counted), scaled)
 
 
-def vectors(bags: Bags, number: int, links: Ints, rivals: Ints) -> Matrix:
+def vectors(bags: Bags, number: int, links: Ints, rivals: Ints) -> Rows:
     """Return a unit vector for each entity of one side.
 
     A token in several values adds their weights in squares, and a long field spreads its weight thin.
@@ -87,7 +87,7 @@ def vectors(bags: Bags, number: int, links: Ints, rivals: Ints) -> Matrix:
     weights = _token_sums(side, squares, np.diff(side.tokens.starts), len(bags.rarity))
     discounts = np.where(bags.is_shared, 1, _unshared_weight(bags, number, links))
     _root_and_scale(side.holds, weights, bags.rarity * discounts)
-    return sparse.indicator(side.holds, len(bags.rarity), weights)
+    return Rows.of_fractions(side.holds, len(bags.rarity), weights)
 
 
 def costs(bags: Bags, number: int, links: Ints) -> Costs:
@@ -167,7 +167,8 @@ def _tokens_held(values: Facts, tokens: Ragged, work: Work) -> Ragged:
     def of_some(entities: slice) -> Ragged:
         starts = values.starts[entities.start : entities.stop + 1]
         found = tokens.take(values.objects[starts[0] : starts[-1]])
-        return Ragged.of(arrays.row_numbers(found.starts[starts - starts[0]]), found.items, len(starts) - 1)
+        held = Ragged.of(arrays.row_numbers(found.starts[starts - starts[0]]), found.items, len(starts) - 1)
+        return held._replace(items=held.items.astype(tokens.items.dtype, copy=False))
 
     return Ragged.stacked(work.map(of_some, partitions(len(values.starts) - 1, constants.ENTITIES_AT_ONCE)))
 

@@ -7,8 +7,21 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 import polars as pl
 
-from linkforge.core.arrays import NONE, Bools, Floats, Ints, Ragged, column, marks, pack, spans, sums, unpack
-from linkforge.core.work import Work, kept
+from linkforge.core.arrays import (
+    NONE,
+    Bools,
+    Floats,
+    Ints,
+    Ragged,
+    column,
+    marks,
+    pack,
+    places,
+    row_numbers,
+    sums,
+    unpack,
+)
+from linkforge.core.work import Work, kept, partitions
 from linkforge.kb.model import Facts, KnowledgeBase
 from linkforge.match import sparse
 from linkforge.match.assignment import assign
@@ -16,7 +29,7 @@ from linkforge.match.auto import constants
 from linkforge.match.auto.compare.costs import Costs
 from linkforge.match.auto.describe.traits import are_single
 from linkforge.match.groups import Groups
-from linkforge.match.sparse import Matrix
+from linkforge.match.sparse import Matrix, Rows
 
 
 class EntityGraph(NamedTuple):
@@ -38,7 +51,8 @@ class EntityGraph(NamedTuple):
         neighbours = Ragged.of(facts.subjects, facts.objects, len(kb))
         groups = Groups.of(facts)
         is_sole = np.repeat((groups.sizes == 1) & are_single(facts, kb.relation_count)[groups.relations], groups.sizes)
-        adjacent, rarity = sparse.indicator(neighbours, len(kb)), 1 / np.log(2 + neighbours.lengths)
+        adjacent = sparse.indicator(neighbours, len(kb), groups.memberships.data[: len(neighbours.items)])  # All are 1.
+        rarity = 1 / np.log(2 + neighbours.lengths)
         sole = facts.where(is_sole & kb.described[facts.objects])
         return cls(facts, adjacent, rarity.astype(np.float32), groups, kb.relation_count, sole)
 
@@ -112,9 +126,9 @@ def vectors(
     linked = links, strength
     steps: tuple[Callable[[], Any], ...] = (
         partial(_sole_neighbours, graphs, model, things),
-        partial(_facts, graphs, model, linked),
-        *(partial(_costs, graphs, side, model.confirmed[side], linked) for side in (0, 1)),
-        *(partial(_neighbours, graphs, side, linked) for side in (0, 1)),
+        partial(_facts, graphs, model, linked, work),
+        *(partial(_costs, graphs, side, model.confirmed[side], linked, work) for side in (0, 1)),
+        *(partial(_neighbours, graphs, side, linked, work) for side in (0, 1)),
     )
     sole, facts, *costs, left, right = work.together(*map(kept, steps))
     return GraphVectors((left, right), facts, costs, sole)
@@ -129,8 +143,12 @@ def next_to(graphs: Graphs, links: Ints) -> list[Bools]:
 def common_neighbours(graphs: Graphs, links: Ints) -> tuple[Ints, Ints, Floats]:
     """Return each two links that are neighbours on both sides, and what each link is worth as a common neighbour."""
     (source, target), (left, right) = graphs, unpack(links)
-    joined = source.adjacent[left][:, left].multiply(target.adjacent[right][:, right]).tocoo()
-    return joined.row, joined.col, source.rarity[left] * target.rarity[right]
+    parts = (
+        source.adjacent[left[rows]][:, left].multiply(target.adjacent[right[rows]][:, right])
+        for rows in partitions(len(links), len(links) // constants.LINK_PARTITIONS + 1)
+    )
+    joined = Ragged.stacked(Ragged(part.indptr, part.indices) for part in parts)
+    return joined.rows, joined.items, source.rarity[left] * target.rarity[right]
 
 
 def _facts_between_links(graph: EntityGraph, things: Ints, sampled: Ints) -> pl.DataFrame:
@@ -180,41 +198,43 @@ def _across(graphs: Graphs, side: int, linked: tuple[Ints, Floats]) -> Matrix:
     return sparse.matrix(ends[side], ends[1 - side], strength, (sizes[side], sizes[1 - side]))
 
 
-def _neighbours(graphs: Graphs, side: int, linked: tuple[Ints, Floats]) -> Matrix:
+def _neighbours(graphs: Graphs, side: int, linked: tuple[Ints, Floats], work: Work) -> Matrix:
     """Return one side's vectors of neighbours. Both sides' have a column for each of the target's entities."""
     graph, (links, strength) = graphs[side], linked
     is_linked = np.minimum(sums(unpack(links)[side], strength, len(graph.rarity)), 1)
     squares = graph.rarity**2 * (constants.UNLINKED_NEIGHBOUR + (1 - constants.UNLINKED_NEIGHBOUR) * is_linked)
     lengths = np.sqrt(graph.adjacent @ squares.astype(np.float32) + constants.PRIOR_NEIGHBOURS)
     scaled = sparse.scaled(graph.adjacent, 1 / lengths, graph.rarity)
-    return sparse.in_order(scaled if side else scaled @ _across(graphs, 0, linked))
+    return scaled if side else sparse.times_short(Rows.of(scaled), _across(graphs, 0, linked), work)
 
 
-def _facts(graphs: Graphs, model: RelationModel, linked: tuple[Ints, Floats]) -> tuple[Matrix, Matrix]:
-    source, target = graphs
-    bridged = source.groups.memberships @ _bridge(source, target, model, *linked)
-    return sparse.in_order(bridged), sparse.in_order(target.groups.memberships)
+def _facts(graphs: Graphs, model: RelationModel, linked: tuple[Ints, Floats], work: Work) -> tuple[Matrix, Matrix]:
+    source, target = (graph.groups for graph in graphs)
+    bridged = sparse.times_short(Rows.of(source.memberships), _bridge(source, target, model, *linked), work)
+    return bridged, sparse.in_order(target.memberships)
 
 
-def _bridge(source: EntityGraph, target: EntityGraph, model: RelationModel, links: Ints, strength: Floats) -> Matrix:
+def _bridge(source: Groups, target: Groups, model: RelationModel, links: Ints, strength: Floats) -> Matrix:
     """Return a matrix of source groups by target groups, for the groups of linked entities whose relations agree."""
-    left, right = unpack(links)
-    groups, rows = spans(source.groups.starts[left], np.diff(source.groups.starts)[left])
-    relations = source.groups.relations[groups]
-    cells, which = spans(model.agreement.indptr[relations], np.diff(model.agreement.indptr)[relations])
-    groups, rows = groups[which], rows[which]
-    keys = np.append(pack(target.groups.owners, target.groups.relations), np.iinfo(np.int64).max)
-    wanted = pack(right[rows], model.agreement.indices[cells])
-    others = np.searchsorted(keys, wanted)
-    groups, rows, cells, others = (values[keys[others] == wanted] for values in (groups, rows, cells, others))
-    sharing = np.multiply(source.groups.sizes[groups], target.groups.sizes[others], dtype=np.int64)
-    weights = strength[rows] * model.agreement.data[cells] / np.sqrt(sharing)
-    shape = source.groups.memberships.shape[1], target.groups.memberships.shape[1]
-    return sparse.matrix(groups, others, weights, shape)
+
+    def of_some(part: slice) -> tuple[Ints, Ints, Floats]:
+        (groups, rows), (others, other_rows) = map(Groups.owned_by, (source, target), unpack(links[part]))
+        agreeing = model.agreement[source.relations[groups]]
+        groups, rows = (ids[row_numbers(agreeing.indptr)] for ids in (groups, rows))
+        found = places(pack(rows, agreeing.indices), pack(other_rows, target.relations[others]))
+        cells = np.flatnonzero(found != NONE)
+        groups, others = groups[cells], others[found[cells]]
+        sharing = np.multiply(source.sizes[groups], target.sizes[others], dtype=np.float64)
+        weights = strength[part][rows[cells]] * agreeing.data[cells] / np.sqrt(sharing)
+        return groups.astype(np.int32), others.astype(np.int32), weights.astype(np.float32)
+
+    groups, others, weights = map(np.concatenate, zip(*map(of_some, partitions(len(links))), strict=True))
+    return sparse.matrix(groups, others, weights, (len(source.sizes), len(target.sizes)))
 
 
-def _costs(graphs: Graphs, side: int, confirmed: Floats, linked: tuple[Ints, Floats]) -> Costs:
+def _costs(graphs: Graphs, side: int, confirmed: Floats, linked: tuple[Ints, Floats], work: Work) -> Costs:
+    """Return the costs of each entity's facts, by how often their relation is confirmed from the neighbour's end."""
     graph = graphs[side]
-    owners = Ragged(np.arange(graph.groups.memberships.shape[1] + 1), graph.groups.owners)
-    costs = sparse.indicator(owners, len(graph.rarity), -np.log1p(-confirmed)[graph.groups.relations])
-    return Costs.of(graph.groups.memberships @ (costs @ _across(graphs, side, linked)), graph.adjacent)
+    by_relation = -np.log1p(-confirmed[np.arange(len(confirmed)) ^ 1]).astype(np.float32)
+    costs = Rows(graph.facts.starts, graph.facts.objects, by_relation[graph.facts.predicates], len(graph.rarity), 1.0)
+    return Costs.of(sparse.times_short(costs, _across(graphs, side, linked), work), graph.adjacent)

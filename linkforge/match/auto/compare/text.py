@@ -15,7 +15,7 @@ from linkforge.match.auto.compare.names import NameComparer
 from linkforge.match.auto.describe import tokens
 from linkforge.match.auto.describe.description import Description
 from linkforge.match.candidates.shared_words import WordIndex, index_words, sharing_words
-from linkforge.match.sparse import Matrix
+from linkforge.match.sparse import Matrix, Rows
 from linkforge.match.task import both
 
 Descriptions = Sequence[Description]
@@ -28,8 +28,8 @@ class TextModel(NamedTuple):
     A tuple or a sequence has the source's and then the target's.
     """
 
-    words: tuple[Matrix, Matrix]
-    trigrams: tuple[Matrix, Matrix]
+    words: tuple[Rows, Rows]
+    trigrams: tuple[Rows, Rows]
     costs: Sequence[Costs]
     fields: fields.FieldModel
     losses: names.Losses

@@ -9,7 +9,8 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy.special import expit
 
-from linkforge.core.arrays import NONE, Bools, Floats, Ints, marks, ranks, sums, unpack
+from linkforge.core.arrays import NONE, Bools, Floats, Ints, added, marks, ranks, sums, unpack
+from linkforge.core.work import partitions
 from linkforge.match.assignment import assign
 from linkforge.match.auto import constants
 from linkforge.match.auto.compare import graph
@@ -62,7 +63,7 @@ class _Winners(NamedTuple):
 
         A clear winner spreads even while it is too weak to publish: its neighbours may yet bear it out.
         """
-        is_clear = -np.expm1(-np.maximum(self.margin, 0))
+        is_clear = -np.expm1(-np.maximum(self.margin, 0)) if margin_weight else 0
         strength: Floats = np.maximum(expit(self.log_odds), margin_weight * self.p_same * is_clear)
         return strength
 
@@ -101,9 +102,8 @@ def spread(
     seeded = found.after(problem.seeds.fixed)
     margin_weight = _margin_weight(problem, seeded.log_odds)
 
-    spreading = seeded.take(seeded.strength(margin_weight) > constants.SPREADING_STRENGTH).after(
-        problem.seeds.mentioned
-    )
+    strengths = seeded.strength(margin_weight)
+    spreading = seeded.take(strengths > constants.SPREADING_STRENGTH).after(problem.seeds.mentioned)
     left, right = unpack(spreading.pairs)
     is_informative = ~(problem.satellites[0][left] & problem.satellites[1][right])
     shares = problem.work.here().start(
@@ -111,13 +111,11 @@ def spread(
     )
     strength = spreading.strength(margin_weight) * is_informative
 
-    training = seeded.pairs[seeded.strength(margin_weight) > constants.TRAINING_STRENGTH]
+    training = seeded.pairs[strengths > constants.TRAINING_STRENGTH]
     confident = seeded.pairs[seeded.log_odds > constants.DECISIVE_LOG_ODDS / 2]
     confident = confident if len(confident) >= constants.PRIOR_LINKS else training
-    rows = (
-        won[found.strength(margin_weight) > constants.TRAINING_STRENGTH],
-        np.flatnonzero(contest.verdicts == ACCEPTED),
-    )
+    is_training = strengths[len(problem.seeds.fixed) :] > constants.TRAINING_STRENGTH
+    rows = won[is_training], np.flatnonzero(contest.verdicts == ACCEPTED)
     rivals = pairs[contest.runners_up(has_won, np.concatenate(rows))]
     searches = problem.searches(training, np.concatenate([problem.seeds.fixed, found.pairs[is_settled]]))
     things, (independent, direct) = _things(problem, training), shares()
@@ -180,8 +178,13 @@ def _independent_shares(
     link, neighbour, worth = problem.work.call(graph.common_neighbours, problem.graphs, links.pairs)
     worth, count = worth * is_informative, len(links.pairs)
     given = worth * links.strength(margin_weight)
-    received = np.maximum(np.bincount(link, given[neighbour], count), constants.FINE_EPSILON)
-    theirs = links.take(neighbour)
-    owed = theirs.support * given[link] / received[neighbour]
-    without = theirs._replace(log_odds=theirs.log_odds - slope * owed, margin=theirs.margin - owed)
-    return [sums(link, worth[neighbour] * without.strength(one), count) / received for one in (margin_weight, 0)]
+    received = np.maximum(sums(link, given[neighbour], count), constants.FINE_EPSILON)
+    shares = [np.zeros(count), np.zeros(count)]
+    for part in partitions(len(link)):
+        ones, others = link[part], neighbour[part]
+        theirs = links.take(others)
+        owed = theirs.support * given[ones] / received[others]
+        without = theirs._replace(log_odds=theirs.log_odds - slope * owed, margin=theirs.margin - owed)
+        for totals, weight in zip(shares, (margin_weight, 0), strict=True):
+            added(totals, ones, worth[others] * without.strength(weight))
+    return [totals / received for totals in shares]

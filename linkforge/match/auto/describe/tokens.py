@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from linkforge.core.arrays import Bools, Floats, Ints, Ragged, as_bytes
+from linkforge.core.arrays import Bools, Floats, Ints, Ragged, as_bytes, row_numbers
 from linkforge.core.compiled import kernel
 from linkforge.core.work import Work, partitions
 from linkforge.kb.population import counts_of
@@ -60,10 +60,13 @@ def trigrams(sides: Sequence[Literals], work: Work) -> Tokens:
 
 
 def trigram_sets(folded: pl.Series) -> Ragged:
-    """Return the numbers of each folded text's trigrams."""
+    """Return the numbers of each folded text's trigrams. They have 16 bits, since nothing else is as numerous."""
     text = romanise(folded).str.replace_all(" ", "", literal=True)
     spelled = text.zip_with(text.str.len_bytes() <= constants.MAX_SPELLED, pl.Series([""]))
-    return Ragged.of(*_trigrams(*as_bytes(spelled)), len(text))
+    data, starts = as_bytes(spelled)
+    _spell_trigrams(data, starts, grams := np.empty(len(data), np.int32))
+    found = Ragged.of(row_numbers(starts), grams, len(text))
+    return found._replace(items=found.items.astype(np.uint16))
 
 
 def _is_date_or_place(literals: Literals) -> Bools:
@@ -126,15 +129,13 @@ def _spaced(tokens: Iterable[pl.Expr]) -> pl.Series:
 
 
 @kernel
-def _trigrams(data: NDArray[np.uint8], starts: Ints) -> tuple[Ints, Ints]:
-    """Return the text and the number of each trigram. There is one for each character, centred on it."""
-    owners, grams = np.empty(len(data), np.int32), np.empty(len(data), np.int32)
+def _spell_trigrams(data: NDArray[np.uint8], starts: Ints, grams: Ints) -> None:
+    """Give each character the number of the trigram that is centred on it."""
     for row in range(len(starts) - 1):
-        for centre in range(starts[row], starts[row + 1]):
-            gram = 0
-            for position in range(centre - 1, centre + 2):
-                code = data[position] if starts[row] <= position < starts[row + 1] else 0
-                # The edge is 0, the digits are 1 to 10, and the letters are 11 to 36.
-                gram = gram * _ALPHABET + (code - 86 if code >= 97 else code - 47 if code else 0)
-            owners[centre], grams[centre] = row, gram
-    return owners, grams
+        gram = 0
+        for position in range(starts[row], starts[row + 1] + 1):
+            code = data[position] if position < starts[row + 1] else 0
+            # The edge is 0, the digits are 1 to 10, and the letters are 11 to 36.
+            gram = gram % _ALPHABET**2 * _ALPHABET + (code - 86 if code >= 97 else code - 47 if code else 0)
+            if position > starts[row]:
+                grams[position - 1] = gram
