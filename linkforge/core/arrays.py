@@ -169,6 +169,9 @@ def affordable(costs: Ints, budget: int) -> Bools:
 
 def stable_order(values: NDArray[Any]) -> Ints:
     """Return the positions that sort the values, equal ones as they came. Numpy's stable sort is many times slower."""
+    if values.dtype == np.float32:  # A negative number's bits sort backwards. Adding 0 mends -0.0.
+        bits = (values + np.float32(0)).view(np.int32)
+        return np.sort(pack(bits ^ (bits >> 31 & 0x7FFFFFFF), np.arange(len(bits)))) & 0xFFFFFFFF
     order = np.argsort(values)
     runs = offsets(run_heads(values[order]))[1:]
     return order if not len(runs) or runs[-1] == len(runs) else np.sort(pack(runs, order)) & 0xFFFFFFFF

@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from linkforge.core.arrays import NONE, Ints, ranks
-from linkforge.core.compiled import kernel
+from linkforge.core.compiled import FAR, kernel, prefetch
 
 
 def intern(strings: pl.Series) -> tuple[pl.Series, Ints]:
@@ -49,13 +49,19 @@ def positions_in(known: pl.Series, wanted: pl.Series) -> Ints:
     return found["position"].cast(pl.Int32).fill_null(NONE).to_numpy(writable=True)
 
 
-@kernel
 def _number(hashes: Ints) -> tuple[Ints, Ints]:
-    """Return where each distinct hash first comes, and each hash's number among those. The table is probed linearly."""
-    size = 2 << int(np.ceil(np.log2(max(len(hashes), 1))))  # A power of two, which leaves half of the slots free.
-    table = np.zeros(size, np.int32)
-    firsts, numbers, count = np.empty(len(hashes), np.int32), np.empty(len(hashes), np.int32), 0
+    """Return where each distinct hash first comes, and each hash's number among those."""
+    table = np.zeros(2 << len(hashes).bit_length(), np.int32)  # A power of two, which leaves half of the slots free.
+    firsts, numbers = np.empty(len(hashes), np.int32), np.empty(len(hashes), np.int32)
+    return firsts[: _fill_table(hashes, table, firsts, numbers)], numbers
+
+
+@kernel
+def _fill_table(hashes: Ints, table: Ints, firsts: Ints, numbers: Ints) -> int:
+    """Number the hashes by linear probing, and return how many are distinct."""
+    size, count = len(table), 0
     for row in range(len(hashes)):
+        prefetch(table, hashes[min(row + FAR, len(hashes) - 1)] & (size - 1))
         slot = hashes[row] & (size - 1)
         while table[slot] and hashes[firsts[table[slot] - 1]] != hashes[row]:
             slot = (slot + 1) & (size - 1)
@@ -64,4 +70,4 @@ def _number(hashes: Ints) -> tuple[Ints, Ints]:
             count += 1
             table[slot] = count
         numbers[row] = table[slot] - 1
-    return firsts[:count], numbers
+    return count

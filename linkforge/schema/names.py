@@ -101,7 +101,8 @@ def _fields(kb: KnowledgeBase, other: KnowledgeBase) -> list[_NameField]:
     spaces = folded.str.count_matches(" ", literal=True)
     length = folded.str.len_chars() - spaces
     letters = (length - folded.str.count_matches("[0-9]")) / length.clip(lower_bound=1)
-    familiar, address = folded.is_in(other.literals.folded.implode()), kb.literals.text.str.contains(r"^[a-z]+://\S*$")
+    familiar = folded.hash().is_in(other.literals.folded.hash().implode())
+    address = kb.literals.text.str.contains(r"^[a-z]+://\S*$")
     traits = pl.DataFrame({"words": spaces + 1, "letters": letters, "familiar": familiar, "address": address})
     _, predicates, literals = facts = kb.properties
     table = traits[literals].with_columns(predicate=predicates, subject=facts.subjects, literal=literals)

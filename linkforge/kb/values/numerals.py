@@ -15,7 +15,7 @@ def numerals(words: pl.Series) -> pl.Series:
 
 def in_digits(folded: pl.Series) -> pl.Series:
     """Put digits for the Roman numerals in folded texts. A single letter is more often an initial, and stays."""
-    rows = folded.str.contains(r"\b[ivx]{2,}\b").arg_true()
+    rows = folded.str.contains("(?:^| )[ivx]{2,}(?: |$)").arg_true()
     spelt = {roman: str(number) for roman, number in _ROMAN.items() if len(roman) > 1}
     words = folded.gather(rows).str.split(" ").list.eval(pl.element().replace(spelt))
     return folded.clone().scatter(rows, words.list.join(" ")) if len(rows) else folded

@@ -91,6 +91,12 @@ def word_sets(sides: Sequence[pl.Series], *, in_order: bool = False) -> tuple[li
     return found, compacted(vocabulary)
 
 
+def with_numbers_apart(folded: pl.Series) -> pl.Series:
+    """Put spaces around each run of digits."""
+    rows = folded.str.contains("[0-9]").arg_true()
+    return folded.clone().scatter(rows, folded.gather(rows).str.replace_all("([0-9]+)", " $1 "))
+
+
 def _rewrite(texts: pl.Series, pattern: str, replace: Callable[[str], str]) -> pl.Series:
     """Replace each match of the pattern, calling Python only once for each distinct one."""
     rows = texts.str.contains(pattern).arg_true()

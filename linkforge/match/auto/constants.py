@@ -415,8 +415,6 @@ value. More clutters the TSV. Fewer hides the reason."""
 
 ENTITIES_AT_ONCE, TEXTS_AT_ONCE = 20_000, 50_000
 """The entities whose tokens are gathered, and the texts that are cut into trigrams, in one step."""
-LINK_PARTITIONS = 4
-"""The steps in which the links' common neighbours are found. Each reads all the links, so they are few."""
 PREFETCHED_PAIRS = 64
 """The pairs by which belief propagation fetches ahead, which is far because each step is short. Higher evicts what was
 fetched, and lower waits for memory. Compiled."""

@@ -7,14 +7,21 @@ from linkforge.core.compiled import FAR, kernel, prefetch
 from linkforge.match.sparse import Rows
 
 
-def inverted_index(rows: Rows, eligible: Bools, longest: int) -> Rows:
-    """Turn rows of keys into the postings of each key: the `eligible` rows that have it, in order, with their weights.
-
-    A key with more than `longest` postings is a hub that no search could afford, and gets none.
-    """
+def key_counts(rows: Rows, eligible: Bools) -> Ints:
+    """Count the `eligible` rows that have each key."""
     sizes = np.zeros(rows.width, np.int32)
     _count_postings(rows, eligible, sizes)
-    sizes *= sizes <= longest
+    return sizes
+
+
+def inverted_index(rows: Rows, eligible: Bools, longest: int, is_wanted: Bools | bool = True) -> Rows:
+    """Turn rows of keys into the postings of each key: the `eligible` rows that have it, in order, with their weights.
+
+    A key with more than `longest` postings is a hub that no search could afford, and gets none. Nor does one that is
+    not wanted.
+    """
+    sizes = key_counts(rows, eligible)
+    sizes *= (sizes <= longest) & is_wanted
     starts = offsets(sizes)
     index = Rows(starts, np.empty(starts[-1], np.int32), np.empty(starts[-1], np.float32), len(eligible), rows.unit)
     _fill_postings(rows, eligible, sizes, index)

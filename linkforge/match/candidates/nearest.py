@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from linkforge.core.arrays import NONE, Bools, Floats, Ints, insert_ranked, pack
+from linkforge.core.arrays import NONE, Bools, Floats, Ints, insert_ranked, marks, pack
 from linkforge.core.compiled import inner, kernel, prefetch
 from linkforge.core.work import Work, kept, partitions
-from linkforge.match.candidates.index import inverted_index
+from linkforge.match.candidates.index import inverted_index, key_counts
 from linkforge.match.sparse import Matrix, Rows, prefetch_row, product
 
 _SEARCHED_ROWS = 25_000
@@ -47,7 +47,9 @@ def nearest(
     budget = budget or max(_EFFORT // sum(map(len, eligible)), _LEAST_BUDGET)
     rows = [np.flatnonzero((one > 0) & other).astype(np.int32) for one, other in zip(widths, eligible, strict=True)]
     searches = [(space, side) for space in spaces for side in (0, 1) if len(rows[side])]
-    indexes = work.run(kept(partial(_index, space[1 - side], eligible[1 - side], budget)) for space, side in searches)
+    indexes = work.run(
+        kept(partial(_index, space, side, rows[side], eligible[1 - side], budget)) for space, side in searches
+    )
     found = work.run(
         partial(
             _search,
@@ -65,8 +67,11 @@ def nearest(
     return np.concatenate([np.empty(0, np.int64), *found])
 
 
-def _index(vectors: Matrix | Rows, eligible: Bools, budget: int) -> Rows:
-    return inverted_index(Rows.of(vectors), eligible, budget)
+def _index(space: Sequence[Matrix | Rows], side: int, rows: Ints, eligible: Bools, budget: int) -> Rows:
+    """Index the other side by the keys that the `rows` of one side will look up."""
+    queries = Rows.of(space[side])
+    is_wanted = key_counts(queries, marks(len(queries.starts) - 1, rows)) > 0
+    return inverted_index(Rows.of(space[1 - side]), eligible, budget, is_wanted)
 
 
 def _search(

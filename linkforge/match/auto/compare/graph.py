@@ -18,8 +18,10 @@ from linkforge.core.arrays import (
     pack,
     places,
     row_numbers,
+    row_starts,
     sums,
     unpack,
+    within,
 )
 from linkforge.core.work import Work, kept, partitions
 from linkforge.kb.model import Facts, KnowledgeBase
@@ -55,6 +57,10 @@ class EntityGraph(NamedTuple):
         rarity = 1 / np.log(2 + neighbours.lengths)
         sole = facts.where(is_sole & kb.described[facts.objects])
         return cls(facts, adjacent, rarity.astype(np.float32), groups, kb.relation_count, sole)
+
+    @property
+    def neighbours(self) -> Ragged:
+        return Ragged(self.adjacent.indptr, self.adjacent.indices)
 
 
 class KnownRelations(NamedTuple):
@@ -137,17 +143,22 @@ def vectors(
 def next_to(graphs: Graphs, links: Ints) -> list[Bools]:
     """Mark each side's entities that have an end of one of the links for a neighbour."""
     sides = zip(graphs, unpack(links), strict=True)
-    return [marks(len(side.rarity), side.adjacent[ends].indices) for side, ends in sides]
+    return [marks(len(side.rarity), side.neighbours.take(ends).items) for side, ends in sides]
 
 
 def common_neighbours(graphs: Graphs, links: Ints) -> tuple[Ints, Ints, Floats]:
     """Return each two links that are neighbours on both sides, and what each link is worth as a common neighbour."""
     (source, target), (left, right) = graphs, unpack(links)
-    parts = (
-        source.adjacent[left[rows]][:, left].multiply(target.adjacent[right[rows]][:, right])
-        for rows in partitions(len(links), len(links) // constants.LINK_PARTITIONS + 1)
-    )
-    joined = Ragged.stacked(Ragged(part.indptr, part.indices) for part in parts)
+    by_source = Ragged.of(left, np.arange(len(links)), len(source.rarity))
+
+    def of_some(part: slice) -> Ragged:
+        ours, theirs = source.neighbours.take(left[part]), target.neighbours.take(right[part])
+        near = by_source.take(ours.items)
+        rows = ours.rows[near.rows]
+        is_common = within(pack(rows, right[near.items]), pack(theirs.rows, theirs.items))
+        return Ragged(row_starts(rows.compress(is_common), len(ours.starts) - 1), near.items.compress(is_common))
+
+    joined = Ragged.stacked(map(of_some, partitions(len(links))))
     return joined.rows, joined.items, source.rarity[left] * target.rarity[right]
 
 

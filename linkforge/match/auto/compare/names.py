@@ -13,7 +13,7 @@ from linkforge.core.numbering import numbered
 from linkforge.kb.names import Names, in_any_order
 from linkforge.kb.population import Population, counts_of
 from linkforge.kb.values.numerals import in_digits
-from linkforge.kb.values.texts import word_sets
+from linkforge.kb.values.texts import with_numbers_apart, word_sets
 from linkforge.match.auto import constants
 from linkforge.match.auto.compare.words import Vocabulary, WordAlignment, align, load, new_alignment
 from linkforge.match.auto.describe.description import BRACKET
@@ -55,25 +55,24 @@ class NameComparer(NamedTuple):
 
         Within one dataset, a name's bearers are as if half of them were on either side.
         """
-        spaced = [names.folded.str.replace_all("([0-9]+)", " $1 ") for names in named]
-        words, vocabulary = word_sets([texts.str.replace(BRACKET, "", literal=True) for texts in spaced], in_order=True)
+        plain = [_without_brackets(names.folded) for names in named]
+        words, vocabulary = word_sets(list(map(with_numbers_apart, plain)), in_order=True)
         uses = counts(np.concatenate([side.items for side in words]), len(vocabulary))
-        size, common = sum(map(len, spaced)), uses.astype(np.float64)
+        size, common = sum(map(len, plain)), uses.astype(np.float64)
         if population := populations[0] or populations[-1]:
             size, common = max(size, population.entities), np.maximum(uses, counts_of(population.words, vocabulary))
         rarity = np.log1p(size / (1 + common))
-        whole = pl.concat(names.folded for names in named).str.replace(f"{BRACKET} ", "", literal=True)
+        whole = pl.concat(plain)
         known, keys = numbered(in_any_order(in_digits(whole)).to_numpy().view(np.int64))
         sides = []
         for side, names in enumerate(named):
-            heads = spaced[side].str.split_exact(BRACKET, 0).struct[0].str.count_matches("[^ ]+").cast(pl.Int32)
-            held = Ragged.of(names.entities, np.split(keys, [len(spaced[0])])[side], len(names.starts) - 1)
+            held = Ragged.of(names.entities, np.split(keys, [len(plain[0])])[side], len(names.starts) - 1)
             bearers = counts(held.items, len(known)).astype(np.int32)
             if len(named) == 1:
                 bearers = np.maximum(bearers // 2, 1)
             if population := populations[side]:
                 np.maximum.at(bearers, keys, counts_of(population.names, whole).astype(np.int32))
-            sides.append(_SideNames(names.starts, words[side], heads.to_numpy(writable=True), held, bearers))
+            sides.append(_SideNames(names.starts, words[side], _bracket_starts(names.folded, words[side]), held, bearers))
         most = max(int(np.diff(names.starts).max(initial=0)) for names in named)
         return cls(*both(sides), Vocabulary.of(vocabulary, uses), rarity, most)
 
@@ -85,6 +84,18 @@ class NameComparer(NamedTuple):
         most = np.maximum(source[left + 1] - source[left], target[right + 1] - target[right])
         found: Bools = most > constants.MAX_NAMES
         return found
+
+
+def _without_brackets(folded: pl.Series) -> pl.Series:
+    rows = folded.str.contains(BRACKET, literal=True).arg_true()
+    return folded.clone().scatter(rows, folded.gather(rows).str.replace(f"{BRACKET} ", "", literal=True))
+
+
+def _bracket_starts(folded: pl.Series, words: Ragged) -> Ints:
+    rows, starts = folded.str.contains(BRACKET, literal=True).arg_true(), np.diff(words.starts).astype(np.int32)
+    heads = with_numbers_apart(folded.gather(rows)).str.split_exact(BRACKET, 0).struct[0]
+    starts[rows.to_numpy()] = heads.str.count_matches("[^ ]+").to_numpy()
+    return starts
 
 
 class NameMatch(NamedTuple):

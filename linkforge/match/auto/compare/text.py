@@ -50,12 +50,10 @@ class Text(NamedTuple):
     @classmethod
     def of(cls, sides: Descriptions, meanings: Meanings | None, work: Work) -> tuple[Self, Sequence[Bags], Ints]:
         """Return the text, the bags of trigrams and of words, and the pairs whose names share words."""
-        by_words = work.start(kept(partial(_by_words, sides, work)))
+        by_words, by_trigrams = (work.start(kept(partial(step, sides, work))) for step in (_by_words, _by_trigrams))
         comparer, index = work.call(kept(partial(_by_names, sides, work)))
         pairs = sharing_words(index, constants.BLOCK_PAIRS, work)
-        del index
-        trigrams, typed = work.call(kept(partial(_by_trigrams, sides, work)))
-        words, codes, numbers = by_words()
+        (words, codes, numbers), (trigrams, typed) = by_words(), by_trigrams()
         return cls(codes, numbers, typed, comparer, meanings, len(sides)), (trigrams, words), pairs
 
 

@@ -15,7 +15,7 @@ from linkforge.kb.population import counts_of
 from linkforge.kb.values.kinds import NO_DATE
 from linkforge.kb.values.literals import Literals
 from linkforge.kb.values.numerals import in_digits
-from linkforge.kb.values.texts import romanise, word_sets
+from linkforge.kb.values.texts import romanise, with_numbers_apart, word_sets
 from linkforge.match.auto import constants
 from linkforge.match.auto.describe.description import Description
 
@@ -98,7 +98,7 @@ def _with_codes(texts: pl.Series, folded: pl.Series) -> pl.Series:
 
     "VGC-JS130J/B" gives vgc, js, 130, j and b, and also vgcjs130jb, however it is punctuated.
     """
-    apart = folded.str.replace_all("([0-9]+)", " $1 ")
+    apart = with_numbers_apart(folded)
     joined = texts.str.to_lowercase().str.replace_all(r"[^a-z0-9\s]", "").str.extract_all(r"[a-z]*[0-9][a-z0-9]*")
     return apart + " " + joined.list.join(" ")
 
