@@ -15,7 +15,7 @@ from linkforge.kb.population import Population, counts_of
 from linkforge.kb.values.numerals import in_digits
 from linkforge.kb.values.texts import with_numbers_apart, word_sets
 from linkforge.match.auto import constants
-from linkforge.match.auto.compare.words import Vocabulary, WordAlignment, align, load, new_alignment
+from linkforge.match.auto.compare.words import Vocabulary, WordAlignment, align, copy_alignment, load, new_alignment
 from linkforge.match.auto.describe.description import BRACKET
 from linkforge.match.task import both
 
@@ -146,7 +146,7 @@ def learn_losses(names: NameComparer, links: Ints) -> Losses:
 @kernel
 def compare(names: NameComparer, losses: Losses, pairs: Ints) -> NameMatch:
     """Compare the names of each pair. An equal name spares the alignment."""
-    size, alignment = len(pairs), new_alignment()
+    size, trial, alignment = len(pairs), new_alignment(), new_alignment()
     similarity, namesakes = np.ones(size, np.float32), np.empty(size, np.float32)
     lost, leftovers = np.zeros((size, 2), np.float32), np.zeros((3, size, 2), np.int8)
     closest = np.full((size, 2), NONE, np.int32)
@@ -156,7 +156,7 @@ def compare(names: NameComparer, losses: Losses, pairs: Ints) -> NameMatch:
         i, j = pairs[row] >> 32, pairs[row] & 0xFFFFFFFF
         found.namesakes[row] = _fewest_namesakes(names, i, j)
         if found.namesakes[row] == np.inf:
-            found.similarity[row], one, other = _closest(names, i, j, alignment)
+            found.similarity[row], one, other = _closest(names, i, j, trial, alignment)
             if one != NONE:
                 found.names[row, 0], found.names[row, 1] = one, other
                 _note_leftovers(names, losses, alignment, found, row)
@@ -171,12 +171,12 @@ def _count_losses(names: NameComparer, links: Ints, have_many: Bools, words: Flo
 
     A link with an equal name and more names than are compared shows nothing: its closest two may be any.
     """
-    alignment = new_alignment()
+    trial, alignment = new_alignment(), new_alignment()
     for row in range(len(links)):
         i, j = links[row] >> 32, links[row] & 0xFFFFFFFF
         if have_many[row] and _fewest_namesakes(names, i, j) < np.inf:
             continue
-        _, one, other = _closest(names, i, j, alignment)
+        _, one, other = _closest(names, i, j, trial, alignment)
         for side in range(0 if one == NONE else 2):
             for place in range(alignment.lengths[side]):
                 word, is_lost = alignment.words[side, place], alignment.agreement[side, place] == 0
@@ -218,17 +218,16 @@ def _fewest_namesakes(names: NameComparer, i: int, j: int) -> float:
 
 
 @inner
-def _closest(names: NameComparer, i: int, j: int, alignment: WordAlignment) -> tuple[float, int, int]:
-    """Return the similarity of the two entities' closest names, and those names, which are left aligned."""
+def _closest(names: NameComparer, i: int, j: int, trial: WordAlignment, found: WordAlignment) -> tuple[float, int, int]:
+    """Return the similarity of the two entities' closest names, and those names, which are left aligned in `found`."""
     source, target = names.source.starts, names.target.starts
-    best, last = (np.nan, NONE, NONE), (NONE, NONE)
+    best = np.nan, NONE, NONE
     for one in range(source[i], min(source[i + 1], source[i] + constants.MAX_NAMES)):
         for other in range(target[j], min(target[j + 1], target[j] + constants.MAX_NAMES)):
-            similarity, last = _similarity(names, one, other, alignment), (one, other)
+            similarity = _similarity(names, one, other, trial)
             if not similarity <= best[0]:
                 best = similarity, one, other
-    if last != best[1:]:
-        _similarity(names, best[1], best[2], alignment)
+                copy_alignment(trial, found)
     return best
 
 

@@ -60,6 +60,15 @@ def load(alignment: WordAlignment, side: int, words: Ints, start: int, stop: int
 
 
 @inner
+def copy_alignment(alignment: WordAlignment, copy: WordAlignment) -> None:
+    for side in range(2):
+        copy.lengths[side] = alignment.lengths[side]
+        for place in range(alignment.lengths[side]):
+            copy.words[side, place] = alignment.words[side, place]
+            copy.agreement[side, place] = alignment.agreement[side, place]
+
+
+@inner
 def align(vocabulary: Vocabulary, alignment: WordAlignment) -> None:
     """Align equal words first, then words that run others together, then each word that is left with its closest."""
     lengths, agreement = alignment.lengths, alignment.agreement
