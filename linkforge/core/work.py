@@ -25,7 +25,7 @@ Progress = Callable[[str, int, int | None], None]
 PARTITION_ROWS = 100_000
 """Large enough to hide the cost of a task. Fixed, so that no result depends on the number of workers."""
 
-_FEWEST_PARTITIONS, _FEWEST_ROWS = 8, 10_000
+_FEWEST_PARTITIONS, _FEWEST_ROWS = 16, 10_000
 
 _thread = threading.local()
 

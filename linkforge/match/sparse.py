@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from linkforge.core.arrays import Floats, Ints, Ragged, bisect, row_numbers, target_at
 from linkforge.core.compiled import FAR, NEAR, inner, kernel, prefetch
-from linkforge.core.work import Work, partitions
+from linkforge.core.work import Work, partitions, partitions_of_pairs
 
 Matrix: TypeAlias = Any
 """A `scipy.sparse.csr_array` of float32."""
@@ -113,7 +113,7 @@ def times_short(left: Rows, right: Matrix, work: Work) -> Matrix:
         found.sum_duplicates()
         return Ragged(found.indptr, found.indices), found.data
 
-    ragged, weights = zip(*work.map(of_some, partitions(len(left.starts) - 1)), strict=True)
+    ragged, weights = zip(*work.map(of_some, partitions_of_pairs(len(left.starts) - 1)), strict=True)
     return indicator(Ragged.stacked(ragged), right.shape[1], np.concatenate(weights))
 
 

@@ -74,7 +74,7 @@ def search(problem: Problem, groups: Sequence[by_group.SideGroups] = ()) -> Find
 
 def _converge(problem: Problem, groups: Sequence[by_group.SideGroups], hints: Ints) -> Findings:
     """Run rounds until few links change. The first learns from the seeds and the `hints`, which are likely pairs."""
-    state, before, changes = _Rounds(problem, hints), np.empty(0, np.int64), []
+    state, before, changes = _Rounds(problem, groups, hints), np.empty(0, np.int64), []
     for number in range(constants.MAX_ROUNDS):
         problem.work.report(f"Matching, round {number + 1}")
         findings = None  # It is large, and the round has no use for it.
@@ -83,7 +83,7 @@ def _converge(problem: Problem, groups: Sequence[by_group.SideGroups], hints: In
         if _has_converged(changes, len(before)):
             break
     assert findings is not None
-    return state.extended(findings, groups) if groups else findings
+    return state.extended(findings) if groups else findings
 
 
 def _has_converged(changes: Sequence[int], links: int) -> bool:
@@ -100,8 +100,8 @@ def _has_converged(changes: Sequence[int], links: int) -> bool:
 class _Rounds:
     """This holds what the rounds have learned so far, and runs the next one."""
 
-    def __init__(self, problem: Problem, hints: Ints) -> None:
-        self._problem = problem
+    def __init__(self, problem: Problem, groups: Sequence[by_group.SideGroups], hints: Ints) -> None:
+        self._problem, self._groups = problem, groups
         self._pool = Pool(problem, hints, np.concatenate([problem.seeds.given, hints]))
         self._anchors = len(hints) + len(problem.seeds.fixed)
         self._beliefs = Beliefs.from_seeds(problem)
@@ -120,6 +120,8 @@ class _Rounds:
         if number in constants.TEXT_SEARCH_ROUNDS:
             pool.search_text(self._beliefs, only_sample=number == 0)
         known = pool.refresh(self._beliefs)
+        if not (problem.focus or self._groups):  # Only those measure more pairs.
+            known = known.for_contradictions()
         if number == 0:
             self._floor = self._midpoint_floor()
 
@@ -133,10 +135,10 @@ class _Rounds:
         pool.retain(worth_keeping())
         return findings
 
-    def extended(self, findings: Findings, groups: Sequence[by_group.SideGroups]) -> Findings:
+    def extended(self, findings: Findings) -> Findings:
         """Return the last round's findings, with the pairs that the duplicates of their entities make."""
         pool, known, model, fixed = self._pool, findings.known, findings.mixture, self._problem.seeds.fixed
-        members = by_group.of_members(groups, np.concatenate([findings.pairs, fixed]))
+        members = by_group.of_members(groups := self._groups, np.concatenate([findings.pairs, fixed]))
         pool.add(np.concatenate([members, findings.pairs]), known)
         evidence = self._problem.work.over_rows(partial(mixture.evidence, model, known), pool.pairs)
         contest = self._contest(known)._replace(log_same=model.log_same(evidence))

@@ -23,7 +23,7 @@ from linkforge.core.arrays import (
     unpack,
     within,
 )
-from linkforge.core.work import Work, kept, partitions
+from linkforge.core.work import Work, kept, partitions_of_pairs
 from linkforge.kb.model import Facts, KnowledgeBase
 from linkforge.match import sparse
 from linkforge.match.assignment import assign
@@ -158,7 +158,7 @@ def common_neighbours(graphs: Graphs, links: Ints) -> tuple[Ints, Ints, Floats]:
         is_common = within(pack(rows, right[near.items]), pack(theirs.rows, theirs.items))
         return Ragged(row_starts(rows.compress(is_common), len(ours.starts) - 1), near.items.compress(is_common))
 
-    joined = Ragged.stacked(map(of_some, partitions(len(links))))
+    joined = Ragged.stacked(map(of_some, partitions_of_pairs(len(links))))
     return joined.rows, joined.items, source.rarity[left] * target.rarity[right]
 
 
@@ -239,7 +239,7 @@ def _bridge(source: Groups, target: Groups, model: RelationModel, links: Ints, s
         weights = strength[part][rows[cells]] * agreeing.data[cells] / np.sqrt(sharing)
         return groups.astype(np.int32), others.astype(np.int32), weights.astype(np.float32)
 
-    groups, others, weights = map(np.concatenate, zip(*map(of_some, partitions(len(links))), strict=True))
+    groups, others, weights = map(np.concatenate, zip(*map(of_some, partitions_of_pairs(len(links))), strict=True))
     return sparse.matrix(groups, others, weights, (len(source.sizes), len(target.sizes)))
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import expit
 
 from linkforge.core.arrays import NONE, Bools, Floats, Ints, added, marks, ranks, sums, unpack
-from linkforge.core.work import partitions
+from linkforge.core.work import partitions_of_pairs
 from linkforge.match.assignment import assign
 from linkforge.match.auto import constants
 from linkforge.match.auto.compare import graph
@@ -180,7 +180,7 @@ def _independent_shares(
     given = worth * links.strength(margin_weight)
     received = np.maximum(sums(link, given[neighbour], count), constants.FINE_EPSILON)
     shares = [np.zeros(count), np.zeros(count)]
-    for part in partitions(len(link)):
+    for part in partitions_of_pairs(len(link)):
         ones, others = link[part], neighbour[part]
         theirs = links.take(others)
         owed = theirs.support * given[ones] / received[others]

@@ -19,6 +19,10 @@ class Knowledge(NamedTuple):
     graph_vectors: GraphVectors
     kinds: KindModel
 
+    def for_contradictions(self) -> "Knowledge":
+        """Return it without the graph's vectors, which are large, and which only signals need."""
+        return self._replace(graph_vectors=GraphVectors((None, None), (None, None), (), self.graph_vectors.sole))
+
 
 @dataclass(frozen=True)
 class PairBatch:
