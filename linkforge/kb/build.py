@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 
 from linkforge.core.arrays import NONE, Bools, Ints, Ragged, columns_where, marks, pack, ranks, unpack
+from linkforge.core.memory import release_freed
 from linkforge.core.numbering import compacted, intern_sorted, numbered
 from linkforge.core.vocabulary import TYPE
 from linkforge.core.work import Work
@@ -35,12 +36,14 @@ def build(roles: Roles, kind: str, work: Work, selected: Bools | None = None) ->
     (relationship_iris, relations), (property_iris, properties), (class_iris, classes) = (
         _number(nodes, used) for used in (edges[1], values[1], types[2])
     )
-    relationships, valued, typed, iris = work.together(
-        lambda: _with_inverses(entity[edges[0]], relations, entity[edges[2]], len(members)),
+    release_freed()
+    relationships, valued, typed = work.together(
+        lambda: _with_inverses(edges, relations, entity, len(members)),
         lambda: Facts.of(entity[values[0]], properties, values[2], len(members)),
         lambda: Ragged.of(entity[types[0]], classes, len(members)),
-        lambda: compacted(nodes.gather(members)).scatter(np.flatnonzero(is_blank[members]), None),
     )
+    release_freed()
+    iris = compacted(nodes.gather(members)).scatter(np.flatnonzero(is_blank[members]), None)
     return KnowledgeBase(
         iris=iris,
         relationships=relationships,
@@ -86,6 +89,8 @@ def _number(nodes: pl.Series, used: Ints) -> tuple[tuple[str, ...], Ints]:
     return tuple(iris), positions[ranks(members, len(nodes))[used]]
 
 
-def _with_inverses(subjects: Ints, relationships: Ints, objects: Ints, entities: int) -> Facts:
+def _with_inverses(edges: Ints, relationships: Ints, entity: Ints, entities: int) -> Facts:
+    """Return the edges as facts in both directions. The subjects and the objects are two views of one array."""
+    ends, size = np.concatenate([entity[edges[end]] for end in (0, 2, 0)]), len(relationships)
     relations = np.concatenate([2 * relationships, 2 * relationships + 1])
-    return Facts.of(np.concatenate([subjects, objects]), relations, np.concatenate([objects, subjects]), entities)
+    return Facts.of(ends[: 2 * size], relations, ends[size:], entities)

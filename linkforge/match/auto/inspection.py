@@ -36,8 +36,10 @@ def inspect(
     more = more[~within(more, pool.pairs)]
     pairs = np.concatenate([pool.pairs[rows], more])
     others = signals.measured(PairBatch(known, more), *signals.Basis)
-    values = {name: np.append(own[rows], others[name]).astype(np.float64) for name, own in pool.signals.items()}
-    by_name = signals.evidence(values, weights, slice(None))
+    values: signals.Measured = {
+        name: np.append(own, others[name]).astype(np.float64) for name, own in pool.signals.at(rows).items()
+    }
+    by_name = signals.evidence(values, weights)
     source, target = unpack(pairs)
     probability = pl.Series(np.concatenate([chances[rows], np.full(len(more), np.nan)]), nan_to_null=True)
     candidates = pl.DataFrame({"source": source, "target": target, "probability": probability, **by_name})

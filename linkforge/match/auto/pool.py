@@ -17,7 +17,8 @@ from linkforge.match.auto.decide.contest import OPEN, Contest, Decision
 from linkforge.match.auto.decide.spread import Beliefs, sampled
 from linkforge.match.auto.problem import Problem
 from linkforge.match.auto.propose.effort import Effort
-from linkforge.match.auto.signals import Basis, Measured
+from linkforge.match.auto.signal_table import SignalTable, Steps, in_steps
+from linkforge.match.auto.signals import Basis
 from linkforge.match.auto.signals.batch import Knowledge, PairBatch
 from linkforge.match.candidates.nearest import nearest
 from linkforge.match.sparse import Matrix, Rows
@@ -32,7 +33,7 @@ class Pool:
         """Start an empty pool, which the `hints` will enter. Its first text model is learned from the `examples`."""
         self.pairs: Ints = np.empty(0, np.int64)
         """Sorted."""
-        self.signals: Measured = {name: np.empty(0, np.float32) for name in signals.SIGNALS}
+        self.signals = SignalTable()
         self._problem = problem
         self._model = self._learn(examples, self.pairs, examples)
         self._proposed = [hints, problem.seeds.fixed, problem.seeds.rejected, problem.static_pairs]
@@ -67,8 +68,8 @@ class Pool:
         parts = partitions_of_pairs(len(self.pairs))
         steps = (partial(_measured, known, self.pairs[part], is_outdated[part], shares[part]) for part in parts)
         for part, (by_text, by_links) in zip(parts, self._problem.work.run(steps), strict=True):
-            self._store(part.start + np.flatnonzero(is_outdated[part]), by_text)
-            self._store(part, by_links)
+            self.signals.store(part.start + np.flatnonzero(is_outdated[part]), by_text)
+            self.signals.store(part, by_links)
         return known
 
     def add(self, pairs: Ints, known: Knowledge) -> None:
@@ -78,11 +79,7 @@ class Pool:
         parts = [rows[part] for part in partitions_of_pairs(len(rows))]
         found = self._problem.work.map(partial(_all_measured, known), (self.pairs[part] for part in parts))
         for part, values in zip(parts, found, strict=True):
-            self._store(part, values)
-
-    def _store(self, rows: Ints | slice, found: Measured) -> None:
-        for name, values in found.items():
-            self.signals[name][rows] = values
+            self.signals.store(part, values)
 
     def _knowledge(self, beliefs: Beliefs) -> Knowledge:
         problem, graphs, work = self._problem, self._problem.graphs, self._problem.work
@@ -114,8 +111,7 @@ class Pool:
     def retain(self, keep: Bools) -> None:
         """Drop all candidates but the marked ones."""
         self.pairs = self.pairs[rows := np.flatnonzero(keep)]
-        for name, values in self.signals.items():
-            self.signals[name] = values[rows]
+        self.signals.keep(rows)
 
     def values_by_row(self, pairs: Ints, values: Floats, otherwise: float) -> Floats:
         """Return for each row the value that stands beside its pair in `pairs`, or `otherwise`."""
@@ -130,7 +126,7 @@ class Pool:
     def rows_of(self, pairs: Ints) -> Ints:
         """Return the rows of those of the pairs that it has, in order."""
         rows = places(distinct(pairs), self.pairs)
-        return rows[rows != NONE]
+        return rows.compress(rows != NONE)
 
     def _learn(self, *examples: Ints) -> TextModel:
         """Learn a text model from samples of the training links, their runners-up, and the confident links."""
@@ -173,17 +169,16 @@ class Pool:
         self.pairs = distinct(np.concatenate([old, *map(self._problem.admitted, proposed)]))
         del proposed
         rows = np.searchsorted(self.pairs, old)
-        for name, values in self.signals.items():
-            self.signals[name] = np.empty(len(self.pairs), np.float32)
-            self.signals[name][rows] = values
+        self.signals.grow(len(self.pairs), rows)
         return ~marks(len(self.pairs), rows)
 
 
-def _measured(known: Knowledge, pairs: Ints, is_outdated: Bools, shares: Floats) -> tuple[Measured, Measured]:
+def _measured(known: Knowledge, pairs: Ints, is_outdated: Bools, shares: Floats) -> tuple[Steps, Steps]:
     """Return the text's signals for the outdated pairs, and the other signals for all."""
     by_text = signals.measured(PairBatch(known, pairs[is_outdated]), Basis.TEXT)
-    return by_text, signals.measured(PairBatch(known, pairs, shares), Basis.LINKS, Basis.NEIGHBOURS)
+    by_links = signals.measured(PairBatch(known, pairs, shares), Basis.LINKS, Basis.NEIGHBOURS)
+    return in_steps(by_text), in_steps(by_links)
 
 
-def _all_measured(known: Knowledge, pairs: Ints) -> Measured:
-    return signals.measured(PairBatch(known, pairs), *signals.Basis)
+def _all_measured(known: Knowledge, pairs: Ints) -> Steps:
+    return in_steps(signals.measured(PairBatch(known, pairs), *signals.Basis))

@@ -149,7 +149,7 @@ class _Rounds:
         return findings._replace(
             pairs=pool.pairs[rows],
             probability=probability[rows],
-            evidence=signals.evidence(pool.signals, self._weights, rows),
+            evidence=signals.evidence(pool.signals.at(rows), self._weights),
             log_same=contest.log_same[rows],
         )
 
@@ -198,14 +198,14 @@ class _Rounds:
     def _support(self, rows: Ints) -> Floats:
         """Return the part of each row's score that its linked neighbours give."""
         is_support = [signal.basis == signals.Basis.NEIGHBOURS for signal in signals.SIGNALS.values()]
-        return weights.scores(self._pool.signals, self._weights * is_support)[rows]
+        return self._pool.signals.scores(self._weights * is_support)[rows]
 
     def _midpoint_floor(self) -> float:
         """Return the floor of the curve's midpoint, which falls only as seeds and strong pairs bear it out.
 
         Without it, the last few entities of two small datasets would be linked for being the only ones left.
         """
-        strong = self._pool.pairs[weights.scores(self._pool.signals, self._prior) > constants.STRONG_SCORE]
+        strong = self._pool.pairs[self._pool.signals.scores(self._prior) > constants.STRONG_SCORE]
         anchors = len(distinct(unpack(strong)[0])) + self._anchors
         return Curve().midpoint - constants.MIDPOINT_FALL * log1p(anchors)
 
@@ -253,5 +253,5 @@ class _Rounds:
             problem, pool, before, known, model, self._weights, expit(log_odds(np.arange(len(indirect))))
         )
         pairs, probability, log_same = pool.pairs[rows], expit(log_odds(rows)), contest.log_same[rows]
-        evidence, shares = signals.evidence(pool.signals, self._weights, rows), self._duplicates.believed
+        evidence, shares = signals.evidence(pool.signals.at(rows), self._weights), self._duplicates.believed
         return Findings(pairs, probability, evidence, log_same, shares, beliefs.training, known, model, inspection)

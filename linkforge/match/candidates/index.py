@@ -44,8 +44,8 @@ def _fill_postings(rows: Rows, eligible: Bools, missing: Ints, index: Rows) -> N
         for position in range(np.uint64(rows.starts[row]), np.uint64(rows.starts[row + eligible[row]])):
             key = np.uint32(rows.keys[position])
             if missing[key] and rows.weights[position] != 0:
-                far = rows.keys[min(np.int64(position) + 2 * FAR, last)]
-                near = rows.keys[min(np.int64(position) + FAR, last)]
+                here = np.int64(position).item()
+                far, near = rows.keys[min(here + 2 * FAR, last)], rows.keys[min(here + FAR, last)]
                 prefetch(missing, far)
                 prefetch(index.starts, far + 1)
                 prefetch(index.keys, index.starts[near + 1] - missing[near])

@@ -72,7 +72,9 @@ class NameComparer(NamedTuple):
                 bearers = np.maximum(bearers // 2, 1)
             if population := populations[side]:
                 np.maximum.at(bearers, keys, counts_of(population.names, whole).astype(np.int32))
-            sides.append(_SideNames(names.starts, words[side], _bracket_starts(names.folded, words[side]), held, bearers))
+            sides.append(
+                _SideNames(names.starts, words[side], _bracket_starts(names.folded, words[side]), held, bearers)
+            )
         most = max(int(np.diff(names.starts).max(initial=0)) for names in named)
         return cls(*both(sides), Vocabulary.of(vocabulary, uses), rarity, most)
 

@@ -50,7 +50,8 @@ class Text(NamedTuple):
     @classmethod
     def of(cls, sides: Descriptions, meanings: Meanings | None, work: Work) -> tuple[Self, Sequence[Bags], Ints]:
         """Return the text, the bags of trigrams and of words, and the pairs whose names share words."""
-        by_words, by_trigrams = (work.start(kept(partial(step, sides, work))) for step in (_by_words, _by_trigrams))
+        by_words = work.start(kept(partial(_by_words, sides, work)))
+        by_trigrams = work.start(kept(partial(_by_trigrams, sides, work)))
         comparer, index = work.call(kept(partial(_by_names, sides, work)))
         pairs = sharing_words(index, constants.BLOCK_PAIRS, work)
         (words, codes, numbers), (trigrams, typed) = by_words(), by_trigrams()
@@ -83,7 +84,7 @@ def _by_trigrams(sides: Descriptions, work: Work) -> tuple[Bags, Sequence[fields
     return Bags.of(sides, trigrams, work), both(list(map(fields.side_of, sides, trigrams.sides)))
 
 
-def _by_words(sides: Descriptions, work: Work) -> tuple[Bags, tuple[Matrix, ...], tuple[Matrix, ...]]:
+def _by_words(sides: Descriptions, work: Work) -> tuple[Bags, tuple[Matrix, Matrix], tuple[Matrix, Matrix]]:
     words = tokens.words(sides)
     found = Bags.of(sides, words, work)
     codes = [bags.codes(found, words.is_code, side) for side in range(len(sides))]

@@ -37,7 +37,6 @@ from linkforge.match.auto import constants
 from linkforge.match.auto.compare import fields
 from linkforge.match.auto.contradictions import values
 from linkforge.match.auto.contradictions.check import Nature
-from linkforge.match.auto.decide.weights import scores
 from linkforge.match.auto.signals import SIGNALS
 from linkforge.match.auto.signals.batch import Knowledge, PairBatch
 
@@ -81,7 +80,7 @@ class _Fit(NamedTuple):
 
     def odds(self, some: _Candidates) -> Floats:
         evidence = sums(some.rows, self.evidence.ravel()[some.cells], len(some.owners))
-        return _odds(scores(some.features, self.weights) + evidence)
+        return _odds(_scores(some.features, self.weights) + evidence)
 
 
 def _odds(log_odds: Floats) -> Floats:
@@ -179,9 +178,15 @@ def _fitted(examples: _Candidates, chance: Floats, in_links: Floats) -> _Fit:
 
 def _loss(weights: Floats, examples: _Candidates, evidence: Floats, prior: Floats) -> tuple[float, Floats]:
     """Return -log of the likelihood of the tested facts, with a pull towards the prior, and its gradient."""
-    log_odds, drift = scores(examples.features, weights), (weights - prior) / constants.NAMESAKE_DEVIATION
+    log_odds, drift = _scores(examples.features, weights), (weights - prior) / constants.NAMESAKE_DEVIATION
     (before, expected), (after, seen) = (
         _shares(examples.owners, _odds(one)) for one in (log_odds, log_odds + evidence)
     )
     gradient = np.einsum("ij,i->j", examples.features, before - after) + drift / constants.NAMESAKE_DEVIATION
     return float(np.log(expected / seen).sum() + (drift**2).sum() / 2), gradient
+
+
+def _scores(features: Floats, weights: Floats) -> Floats:
+    """Return each row's weighted sum. It is no matrix product, whose rounding may depend on the number of threads."""
+    total: Floats = np.einsum("ij,j->i", features, weights)
+    return total

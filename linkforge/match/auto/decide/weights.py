@@ -6,29 +6,19 @@ from scipy.special import expit
 
 from linkforge.core.arrays import Floats, Ints
 from linkforge.match.auto import constants
-from linkforge.match.auto.signals import Measured
+from linkforge.match.auto.signal_table import SignalTable
 
 
-def scores(signals: Measured, weights: Floats) -> Floats:
-    """Return each pair's weighted sum of signals."""
-    total = np.zeros_like(next(iter(signals.values())))
-    for values, weight in zip(signals.values(), weights.astype(np.float32), strict=True):
-        if weight:
-            total += values * weight
-    return total
-
-
-def beyond_usual(signals: Measured, links: Ints, weights: Floats) -> Floats:
-    """Return the `scores`, in which conflict counts from what is usual in the rows of the `links`.
+def beyond_usual(signals: SignalTable, links: Ints, weights: Floats) -> Floats:
+    """Return each row's score, in which conflict counts from what is usual in the rows of the `links`.
 
     So a score means the same in noisy data as in clean.
     """
-    conflicts = {name: np.minimum(values[links], 0) for name, values in signals.items()}
-    usual = float(scores(conflicts, weights).sum()) / (len(links) + constants.PRIOR_CLEAN_LINKS)
-    return scores(signals, weights) - usual
+    conflicts = [np.minimum(values, 0).sum() for values in signals.at(links).values()]
+    return signals.scores(weights) - float((weights * conflicts).sum() / (len(links) + constants.PRIOR_CLEAN_LINKS))
 
 
-def learn(signals: Measured, right: Ints, wrong: Ints, prior: Floats) -> Floats:
+def learn(signals: SignalTable, right: Ints, wrong: Ints, prior: Floats) -> Floats:
     """Fit logistic weights to the `right` and the `wrong` rows. They stay near the prior where those are few.
 
     Nothing here is a matrix product, whose rounding may depend on the number of threads.
@@ -36,7 +26,7 @@ def learn(signals: Measured, right: Ints, wrong: Ints, prior: Floats) -> Floats:
     if not (len(right) and len(wrong)):
         return prior
     rows = np.concatenate([right, wrong])
-    examples = np.array([values[rows] for values in signals.values()], np.float64)
+    examples = np.array(list(signals.at(rows).values()), np.float64)
     is_right = np.arange(len(rows)) < len(right)
     shares = np.where(is_right, 0.5 / len(right), 0.5 / len(wrong))
     penalty = constants.REGULARISATION + constants.SMALL_SAMPLE_REGULARISATION / len(right)

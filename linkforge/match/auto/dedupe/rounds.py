@@ -4,7 +4,6 @@ Each round builds its groups anew, so errors wash out. Until the data shows othe
 exact copies: some entities, each paired with itself, are always among the examples.
 """
 
-from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
@@ -32,6 +31,7 @@ from linkforge.match.auto.dedupe.linkage import (
 from linkforge.match.auto.pool import Pool
 from linkforge.match.auto.problem import Problem
 from linkforge.match.auto.propose.effort import Effort, Search
+from linkforge.match.auto.signal_table import SignalTable
 from linkforge.match.auto.signals.batch import Knowledge
 
 
@@ -42,11 +42,16 @@ class Grouping(NamedTuple):
     candidates: Between
     shares: Floats
     """For each entity, the probability that its own group is the right one among those that it fits."""
-    evidence: Callable[[Ints], signals.Measured]
-    """Gives what each signal added to the scores of some candidates."""
+    table: SignalTable
+    """The signals of the candidates."""
+    weights: Floats
     known: Knowledge
     mixture: mixture.Mixture
     has_copies: bool
+
+    def evidence(self, rows: Ints) -> signals.Measured:
+        """Return what each signal added to the scores of some candidates."""
+        return signals.evidence(self.table.at(rows), self.weights)
 
 
 def search(problem: Problem, apart: Ints, threshold: float) -> Grouping:
@@ -124,8 +129,8 @@ class _Rounds:
             tree = joined(
                 candidates.where(is_kept & are_within(candidates.groups, tree.groups)), self._seeded, threshold
             )
-        evidence = partial(signals.evidence, self._pool.signals, self._weights)
-        return Grouping(tree, candidates, shares, evidence, self._known, self._mixture, len(self._copies.near) > 0)
+        table, has_copies = self._pool.signals, len(self._copies.near) > 0
+        return Grouping(tree, candidates, shares, table, self._weights, self._known, self._mixture, has_copies)
 
     def _scores(self) -> Floats:
         """Return each candidate's score, or -inf if it is ruled out."""
@@ -148,7 +153,7 @@ class _Rounds:
         tree = joined(pairs._replace(log_odds=pairs.log_odds - self._midpoints[of_pairs]), alone)
         heights, left_over = tree.log_odds + self._midpoints[strata], pairs.regrouped(tree.groups).best(self._size)
         copies = pairs.where(pool.holds(self._copies.near)).best(self._size)
-        verdicts, plain = map(pool.rows_of, (seeds.given, seeds.rejected)), weights.scores(pool.signals, self._weights)
+        verdicts, plain = map(pool.rows_of, (seeds.given, seeds.rejected)), pool.signals.scores(self._weights)
         judged = [(of_pairs[rows], plain[rows]) for rows in verdicts]
 
         def midpoint(stratum: int) -> float:

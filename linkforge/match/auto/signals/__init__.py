@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from linkforge.core.arrays import Floats, Ints
+from linkforge.core.arrays import Floats
 from linkforge.match.auto.signals import (
     codes,
     conflicting_values,
@@ -84,6 +84,6 @@ def measured(batch: PairBatch, *bases: Basis) -> Measured:
     return {name: one.measure(batch).astype(np.float32) for name, one in SIGNALS.items() if one.basis in bases}
 
 
-def evidence(values: Measured, weights: Floats, rows: Ints | slice) -> Measured:
-    """Return what each signal adds to the scores of some rows."""
-    return {name: values[name][rows] * weight for name, weight in zip(SIGNALS, weights.astype(np.float32), strict=True)}
+def evidence(values: Measured, weights: Floats) -> Measured:
+    """Return what each signal adds to the pairs' scores."""
+    return {name: values[name] * weight for name, weight in zip(SIGNALS, weights.astype(np.float32), strict=True)}
