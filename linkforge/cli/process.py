@@ -95,7 +95,7 @@ def _reuse_memory() -> None:
 
     is_limited = resource.getrlimit(resource.RLIMIT_AS)[0] != resource.RLIM_INFINITY
     os.environ.setdefault(
-        "_RJEM_MALLOC_CONF", "narenas:1,dirty_decay_ms:100,muzzy_decay_ms:0" + ",retain:false" * is_limited
+        "_RJEM_MALLOC_CONF", "narenas:1,muzzy_decay_ms:0" + ",retain:false" * is_limited
     )
     with suppress(AttributeError):  # Only glibc has it.
         mallopt = ctypes.CDLL(None).mallopt

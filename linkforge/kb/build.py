@@ -28,6 +28,7 @@ def build(roles: Roles, kind: str, work: Work, selected: Bools | None = None) ->
     edges = columns_where(edges, described[edges[0]] & ~scope.is_excluded[edges[2]])
     texts, literal_ids = _literals(nodes, written, values[2], values[3])
     values = columns_where(np.vstack([values[:2], literal_ids]), literal_ids != NONE)
+    del literal_ids
 
     members = np.flatnonzero(described | marks(len(nodes), edges[2]))
     in_order = work.start(partial(ordering.canonical_order, members, nodes, texts, edges, values, types))
@@ -38,10 +39,11 @@ def build(roles: Roles, kind: str, work: Work, selected: Bools | None = None) ->
     )
     release_freed()
     relationships, valued, typed = work.together(
-        lambda: _with_inverses(edges, relations, entity, len(members)),
-        lambda: Facts.of(entity[values[0]], properties, values[2], len(members)),
-        lambda: Ragged.of(entity[types[0]], classes, len(members)),
+        partial(_with_inverses, edges, relations, entity, len(members)),
+        partial(Facts.of, entity[values[0]], properties, values[2], len(members)),
+        partial(Ragged.of, entity[types[0]], classes, len(members)),
     )
+    del edges, values, types, relations, properties, classes
     release_freed()
     iris = compacted(nodes.gather(members)).scatter(np.flatnonzero(is_blank[members]), None)
     return KnowledgeBase(

@@ -10,6 +10,7 @@ import polars as pl
 
 from linkforge.core.arrays import Floats, Ints, distinct, unpack
 from linkforge.core.errors import UsageError
+from linkforge.core.memory import release_freed
 from linkforge.core.work import fetched, kept
 from linkforge.kb.model import Entity
 from linkforge.match.candidates.shared_words import WordIndex, index_words, sharing_words
@@ -38,13 +39,16 @@ class _Preparation(NamedTuple):
 def match(task: Task) -> Matches:
     work = task.work
     work.report("Comparing names")
-    start, score, shared_search, words = work.call(kept(partial(_start, task)))
-    start, search = fetched(start), fetched(shared_search)
+    start, score, words = work.call(kept(partial(_start, task)))
     work.report("Finding candidates")  # These are S0 of section 3.2.
+    start, by_words = fetched(start), sharing_words(words, int(task.options.hub_limit), work)
+    del words
+    release_freed()
+    search = fetched(shared_search := work.call(kept(partial(_search, task, start.schema, start.named))))
     seeds = np.concatenate([task.seeds.fixed, start.named, task.seeds.mentioned])
     proposed = work.over_rows(partial(_free_neighbours, shared_search), seeds)
-    first = distinct(np.concatenate([proposed, _free(search, sharing_words(words, search.hub_limit, work))]))
-    del words, proposed
+    first = distinct(np.concatenate([proposed, _free(search, by_words)]))
+    del by_words, proposed
     own = start.own_score
     first_scores = own(first) if own else work.over_rows(partial(_static_scores, score), first)
     pairs, scores = match_greedily(search, first, first_scores, own or fetched(score), partial(work.report, "Matching"))
@@ -54,7 +58,7 @@ def match(task: Task) -> Matches:
     return Matches(table, start.schema, start.obstacle or _why_none(len(first), search.threshold))
 
 
-def _start(task: Task) -> tuple[_Preparation, static.StaticScore, GreedySearch, WordIndex]:
+def _start(task: Task) -> tuple[_Preparation, static.StaticScore, WordIndex]:
     naming = Naming.of(task)
     schema, (source, target) = task.work.together(partial(naming.whole_schema, task), partial(static.strings, naming))
     if task.options.method == "sigma-linear":
@@ -66,7 +70,7 @@ def _start(task: Task) -> tuple[_Preparation, static.StaticScore, GreedySearch, 
     score = static.StaticScore.of((source, target), properties, task.options.beta)
     named = _starting_names(task, naming, score)
     own = task.options.similarity and _own_similarity(task, naming, task.options.similarity)
-    return _Preparation(schema, named, naming.obstacle(), own), score, _search(task, schema, named), index
+    return _Preparation(schema, named, naming.obstacle(), own), score, index
 
 
 def _starting_names(task: Task, naming: Naming, score: static.StaticScore) -> Ints:
