@@ -94,9 +94,7 @@ def _reuse_memory() -> None:
     import resource
 
     is_limited = resource.getrlimit(resource.RLIMIT_AS)[0] != resource.RLIM_INFINITY
-    os.environ.setdefault(
-        "_RJEM_MALLOC_CONF", "narenas:1,muzzy_decay_ms:0" + ",retain:false" * is_limited
-    )
+    os.environ.setdefault("_RJEM_MALLOC_CONF", "narenas:1,muzzy_decay_ms:0" + ",retain:false" * is_limited)
     with suppress(AttributeError):  # Only glibc has it.
         mallopt = ctypes.CDLL(None).mallopt
         mallopt(_M_ARENA_MAX, 1)

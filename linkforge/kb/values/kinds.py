@@ -36,6 +36,11 @@ class Typed(NamedTuple):
     extent: Floats
     """Kilometres from a place's centre to its furthest corner."""
 
+    def compacted(self) -> "Typed":
+        """Return the same readings. Where no literal is a place, as is usual, one array serves the three for places."""
+        has_places = not np.isnan(self.latitude).all()
+        return self if has_places else self._replace(longitude=self.latitude, extent=self.latitude)
+
     def take(self, rows: Ints) -> "Typed":
         return Typed._make(values[rows] for values in self)
 

@@ -28,7 +28,7 @@ class Literals(NamedTuple):
     @classmethod
     def of(cls, texts: pl.Series, work: Work) -> Self:
         table = pl.concat(work.map(_interpret, (texts[rows] for rows in partitions(len(texts)))))
-        return cls(texts, table["folded"], Typed._make(column(table, name) for name in Typed._fields))
+        return cls(texts, table["folded"], Typed._make(column(table, name) for name in Typed._fields).compacted())
 
     def take(self, rows: Ints) -> "Literals":
         return Literals(self.text.gather(rows), self.folded.gather(rows), self.typed.take(rows))
@@ -37,7 +37,7 @@ class Literals(NamedTuple):
         if not len(more.text):
             return self
         typed = Typed._make(np.concatenate(pair) for pair in zip(self.typed, more.typed, strict=True))
-        return Literals(pl.concat([self.text, more.text]), pl.concat([self.folded, more.folded]), typed)
+        return Literals(pl.concat([self.text, more.text]), pl.concat([self.folded, more.folded]), typed.compacted())
 
 
 def _interpret(texts: pl.Series) -> pl.DataFrame:

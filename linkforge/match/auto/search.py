@@ -13,6 +13,7 @@ from scipy.special import expit
 from threadpoolctl import threadpool_limits
 
 from linkforge.core.arrays import Floats, Ints, distinct, marks, unpack
+from linkforge.core.memory import release_freed
 from linkforge.match.assignment import assign
 from linkforge.match.auto import by_group, constants, signals
 from linkforge.match.auto.contradictions import mixture
@@ -78,6 +79,7 @@ def _converge(problem: Problem, groups: Sequence[by_group.SideGroups], hints: In
     for number in range(constants.MAX_ROUNDS):
         problem.work.report(f"Matching, round {number + 1}")
         findings = None  # It is large, and the round has no use for it.
+        release_freed()
         findings = state.round(number)
         changes.append(len(np.setxor1d(before, before := findings.likely, assume_unique=True)))
         if _has_converged(changes, len(before)):
