@@ -122,7 +122,7 @@ class _Rounds:
         if number in constants.TEXT_SEARCH_ROUNDS:
             pool.search_text(self._beliefs, only_sample=number == 0)
         known = pool.refresh(self._beliefs)
-        if not (problem.focus or self._groups):  # Only those measure more pairs.
+        if not (problem.focus or self._groups or any(problem.is_excerpt)):  # Only those measure more pairs.
             known = known.for_contradictions()
         if number == 0:
             self._floor = self._midpoint_floor()
