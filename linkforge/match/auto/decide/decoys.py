@@ -48,7 +48,8 @@ def fit(sample: Sample, floor: float) -> Curve:
     Where a share u of the best candidates is right, decoys are (1 - duplicated)(1 - u) / unmatched + duplicated · u /
     (1 - unmatched) times as dense as best candidates. The likelihood is that of telling the two apart.
     """
-    net_scores, best, decoys = _histograms(sample)
+    # The optimiser finds its gradient by steps that are too small to show in 32 bits.
+    net_scores, best, decoys, judged = (one.astype(np.float64) for one in (*_histograms(sample), sample.judged))
     ramp = np.minimum((net_scores - net_scores[0]) / constants.TILT_SPAN, 1)
     data_weight = min(1, constants.MAX_EFFECTIVE_ENTITIES / best.sum())
     prior = np.array([Curve().midpoint, 0, 0, 0])
@@ -60,7 +61,7 @@ def fit(sample: Sample, floor: float) -> Curve:
         as_second = sample.duplicated * right / (1 - curve.unmatched)
         odds = (as_unmatched + as_second) * decoys.sum() / best.sum() + constants.FINE_EPSILON
         misfit = (best * np.log1p(odds) + decoys * np.log1p(1 / odds)).sum()
-        errors = np.logaddexp(0, np.where(sample.is_accepted, -1, 1) * curve.log_odds(sample.judged)).sum()
+        errors = np.logaddexp(0, np.where(sample.is_accepted, -1, 1) * curve.log_odds(judged)).sum()
         return float(
             data_weight * misfit + errors + (((parameters - prior) / constants.PRIOR_DEVIATIONS) ** 2).sum() / 2
         )
