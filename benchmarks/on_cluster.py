@@ -18,7 +18,7 @@ from process import run_python
 PARTITIONED = (
     "take_chunk",
     "intern_partition",
-    "sharing_a_key",
+    "join_partition",
     "free_neighbours",
     "static_scores",
     "search",

@@ -103,7 +103,7 @@ def test_a_run_that_dies_resumes_and_a_changed_file_is_read_again(cluster, files
     before = kept("work")
     assert_same(linkforge.link(*files, **options), linkforge.link(*files, method="sigma"))
     later = {path.name.partition("-")[0] for path, time in kept("work").items() if before.get(path) != time}
-    assert later == {"free_neighbours", "sharing_a_key", "static_scores", "finished"}
+    assert later == {"join_partition", "seeded_search", "free_neighbours", "static_scores", "finished"}
     written = files[1].stat()
     files[1].write_text(files[1].read_text().replace("/e1", "/x1"))
     os.utime(files[1], ns=(written.st_atime_ns, written.st_mtime_ns))

@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 import polars as pl
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -49,9 +50,11 @@ def test_affordable():
     assert arrays.affordable(np.array([3, 900, 1, 3]), 5).tolist() == [True, False, True, False]
 
 
-@given(st.lists(st.sampled_from([0.0, 1.5, -np.inf]) | st.floats(allow_nan=False), max_size=40))
-def test_stable_order(values):
-    assert arrays.stable_order(np.array(values)).tolist() == sorted(range(len(values)), key=values.__getitem__)
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+@given(st.lists(st.sampled_from([0.0, -0.0, 1.5, -np.inf]) | st.floats(allow_nan=False, width=32), max_size=40))
+def test_stable_order(dtype, values):
+    found = arrays.stable_order(np.array(values, dtype))
+    assert found.tolist() == sorted(range(len(values)), key=values.__getitem__)
 
 
 @given(st.lists(st.sets(st.integers(0, 9)), min_size=3, max_size=3), st.lists(st.tuples(*[st.integers(0, 2)] * 2)))

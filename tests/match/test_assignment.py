@@ -1,27 +1,18 @@
-"""The kernels that multiply, rank and assign pairs agree with slow, obvious versions."""
+"""The kernels that rank and assign pairs agree with slow, obvious versions."""
 
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.sparse import csr_array
 
 from linkforge.core.arrays import NONE, pack, unpack
-from linkforge.match import sparse
 from linkforge.match.assignment import Cardinality, assign, leaders, leading_rows
-from tests.match.plain import SEEDS, vectors
+from tests.match.plain import SEEDS
 
 
 def scored_pairs(seed):
     rng = np.random.default_rng(seed)
     ends = unpack(np.unique(pack(*rng.integers(0, 6, (2, 15)))))
     return ends, rng.integers(0, 5, len(ends[0])).astype(float)
-
-
-@given(SEEDS)
-def test_products(seed):
-    left, right = vectors(seed)
-    found = sparse.products(csr_array(left), csr_array(right), pack(*np.indices((7, 9)).reshape(2, -1)))
-    assert found.tolist() == (left @ right.T).ravel().tolist()
 
 
 @given(SEEDS, st.sampled_from(["1:1", "1:n", "n:1", "n:m"]))

@@ -53,10 +53,10 @@ def index_words(source: tuple[Ragged, Ints], target: tuple[Ragged, Ints], work: 
 
 def sharing_words(index: WordIndex, limit: int, work: Work) -> Ints:
     """Return the pairs that share a blocking key which gives at most `limit` pairs. Pairs may repeat."""
-    return np.concatenate(list(work.run(partial(_in_partition, sides, limit) for sides in index)))
+    return np.concatenate(list(work.run(partial(_join_partition, sides, limit) for sides in index)))
 
 
-def _in_partition(sides: Sequence[Sequence[Keyed]], limit: int) -> Ints:
+def _join_partition(sides: Sequence[Sequence[Keyed]], limit: int) -> Ints:
     source, target = (Keyed._make(map(np.concatenate, zip(*pieces, strict=True))) for pieces in sides)
     return sharing_a_key(source, target, limit)
 

@@ -15,6 +15,8 @@ from linkforge.match.auto.decide.decoys import Curve
 from linkforge.match.auto.describe import tokens
 from linkforge.match.auto.describe.description import Description
 from linkforge.match.auto.propose.keys import sharing_a_key_field
+from linkforge.match.auto.signal_table import SignalTable, in_steps
+from linkforge.match.auto.signals import SIGNALS
 from tests.match.auto.world import entities, name, number
 from tests.support import A, knowledge_base, store
 
@@ -83,8 +85,11 @@ def test_a_word_that_the_other_side_lacks_counts_less_if_linked_entities_have_su
 
 
 def test_examples_cannot_refute_a_signal():
-    right, wrong = np.tile([1.0, 0.0], (500, 1)), np.tile([0.0, 1.0], (500, 1))
-    useful, misleading = weights.learn(right, wrong, np.array([1.0, 1.0]))
+    table, is_right = SignalTable(), np.arange(1000) < 500
+    table.grow(1000, np.empty(0, np.int32))
+    table.store(slice(None), in_steps(dict.fromkeys(SIGNALS, is_right * 0) | {"name": is_right, "words": ~is_right}))
+    learned = weights.learn(table, np.flatnonzero(is_right), np.flatnonzero(~is_right), np.ones(len(SIGNALS)))
+    useful, misleading = (learned[list(SIGNALS).index(name)] for name in ("name", "words"))
     assert useful > 2
     assert misleading == pytest.approx(0.3)
 

@@ -11,6 +11,7 @@ from linkforge.core.arrays import pack
 from linkforge.core.work import Work
 from linkforge.match.auto import search
 from linkforge.match.auto.compare.meanings import Meanings
+from linkforge.match.auto.compare.text import Text
 from linkforge.match.auto.signals import SIGNALS, Basis, measured
 from linkforge.match.auto.signals.batch import PairBatch
 from tests.match.auto.world import SIZE, day, entities, name
@@ -72,16 +73,20 @@ def added():
         ida = person(signal, OWN.get(signal, IDA))
         source += f":x{signal} {ida} ."
         target += f":y{signal} {ida} . :z{signal} {person(signal, rival)} ."
-    with patch.object(search, "inspect", wraps=search.inspect) as inspect:
+    with (
+        patch.object(search, "inspect", wraps=search.inspect) as inspect,
+        patch.object(Text, "of", wraps=Text.of) as index,
+    ):
         linkforge.explain(store(source), store(target, B), A + "xname")
     problem, _, _, known, _, weights, _ = inspect.call_args.args
-    meanings = Meanings.of(problem.descriptions, letter_counts, Work())
+    meanings = Meanings.of(index.call_args.args[0], letter_counts, Work())
     known = known._replace(text=known.text._replace(meanings=meanings))
 
     def of(signal):
         left = [problem.kbs[0].iris.index_of(f"{A}x{signal}")] * 2
         right = [problem.kbs[1].iris.index_of(f"{B}{end}{signal}") for end in "yz"]
-        return measured(PairBatch(known, pack(np.array(left), np.array(right))), *Basis) * weights
+        found = measured(PairBatch(known, pack(np.array(left), np.array(right))), *Basis)
+        return np.column_stack([found[name] for name in SIGNALS]) * weights
 
     return of
 

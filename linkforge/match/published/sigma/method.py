@@ -44,7 +44,7 @@ def match(task: Task) -> Matches:
     start, by_words = fetched(start), sharing_words(words, int(task.options.hub_limit), work)
     del words
     release_freed()
-    search = fetched(shared_search := work.call(kept(partial(_search, task, start.schema, start.named))))
+    search = fetched(shared_search := work.call(kept(partial(_seeded_search, task, start.schema, start.named))))
     seeds = np.concatenate([task.seeds.fixed, start.named, task.seeds.mentioned])
     proposed = work.over_rows(partial(_free_neighbours, shared_search), seeds)
     first = distinct(np.concatenate([proposed, _free(search, by_words)]))
@@ -83,7 +83,7 @@ def _starting_names(task: Task, naming: Naming, score: static.StaticScore) -> In
     return naming.exact if task.options.seeding == "names" else naming.exact[:0]
 
 
-def _search(task: Task, schema: Schema, named: Ints) -> GreedySearch:
+def _seeded_search(task: Task, schema: Schema, named: Ints) -> GreedySearch:
     """Set up the search with its seeds matched, as in line 1 of Table 1."""
     options, relations = task.options, relation_counterparts(schema, task.source, task.target)
     source, target = task.work.run(map(partial, [graph.MatchedGraph.of] * 2, task.sides, relations))
