@@ -19,16 +19,17 @@ from linkforge.read.sparql.paging import Pager
 from linkforge.read.sparql.scope import find_scope
 from linkforge.read.sparql.selecting import Selector
 from linkforge.read.syntax import detection, triples
+from linkforge.read.syntax.tables import conversion
 from linkforge.read.transport import packing, streams, web
 from linkforge.read.transport.http.failures import RefusedError
 
-_DUMP_SUFFIXES = (*detection.SUFFIXES, ".xml", ".json", ".zip", ".tar", ".tgz")
+_DUMP_SUFFIXES = (*detection.SUFFIXES, *conversion.SUFFIXES, ".xml", ".json", ".zip", ".tar", ".tgz")
 
 
 def is_endpoint(site: web.Site) -> bool:
     """Tell whether an address is an endpoint.
 
-    If its form does not tell, it is one unless a plain GET gives RDF that is no service description.
+    If its form does not tell, it is one unless a plain GET gives a table, or RDF that is no service description.
     """
     path = urlsplit(site.url).path
     if streams.without_compression(path) != path or streams.plain_suffix(path) in _DUMP_SUFFIXES:
@@ -40,7 +41,8 @@ def is_endpoint(site: web.Site) -> bool:
         if head.startswith(b"\x1f\x8b"):  # It may be only the transfer that is gzipped.
             with suppress(zlib.error):
                 head = zlib.decompressobj(31).decompress(head, streams.HEAD_BYTES)
-        return b"sparql-service-description#" in head or not (packing.is_packed(head) or detection.holds_rdf(head))
+        is_dump = packing.is_packed(head) or detection.holds_rdf(head) or conversion.has_many_rows(head)
+        return b"sparql-service-description#" in head or not is_dump
     return True
 
 

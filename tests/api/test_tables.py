@@ -10,7 +10,7 @@ import pytest
 
 import linkforge
 from tests.match.auto.world import SIZE, day, entities, name, named, number
-from tests.support import PREFIXES, B, pairs, run, store
+from tests.support import PREFIXES, B, pairs, run, serving, store
 from tests.tables import IRI, as_csv, as_xlsx, people, person
 
 FORMULA = '=HYPERLINK("http://x.example/") <b> & _x0041_'
@@ -36,6 +36,13 @@ def test_a_place_in_two_columns_with_decimal_commas_tells_namesakes_apart(write)
     target = entities(lambda n: ':name "{0}" ; :at "POINT({2} {1})"'.format(namesake(n), *place(n, -0.0021)))
     links = linkforge.link(write("a.csv", as_csv(table, delimiter=";")), store(target, B), source_iri=IRI)
     assert pairs(links) == ALL
+
+
+@pytest.mark.parametrize(("path", "rows"), [("people.csv", 1), ("export?format=csv", 9)])
+def test_a_table_at_a_url_is_no_endpoint(write, path, rows):
+    content = write("a.csv", as_csv(people(rows))).read_bytes()
+    with serving(lambda request: request.reply(content)) as site:
+        assert linkforge.profile(f"{site}/{path}", iri=IRI).entities == rows
 
 
 def test_a_column_is_ignored_by_its_header(write):

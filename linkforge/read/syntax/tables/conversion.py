@@ -22,6 +22,8 @@ from linkforge.read.transport.streams import Document
 SUFFIXES = (".csv", ".tsv", ".tab", ".psv", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet")
 
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
+_LONGEST_MESSAGE = 3
+"""In lines."""
 _TO_THINGS = (TYPE, DIFFERENT_FROM, *IDENTITY_PREDICATES)
 
 
@@ -32,6 +34,12 @@ def is_table(head: bytes, document: Document) -> bool:
     if document.suffix in detection.SUFFIXES or detection.holds_rdf(head):
         return False
     return document.suffix in SUFFIXES or (document.is_named and delimited.looks_delimited(detection.text_of(head)))
+
+
+def has_many_rows(head: bytes) -> bool:
+    """Tell whether content is plainly a table, and no server's short message that happens to have a comma."""
+    text = detection.text_of(head)
+    return head.startswith(frames.PARQUET) or (text.count(b"\n") > _LONGEST_MESSAGE and delimited.looks_delimited(text))
 
 
 def read(document: Document, reading: Reading) -> Iterator[pl.DataFrame]:
