@@ -141,23 +141,24 @@ def prefetch_row(rows: Rows, row: int) -> None:
 
 
 @inner
-def product(short: Rows, i: int, long: Rows, j: int) -> float:
+def product(left: Rows, i: int, right: Rows, j: int) -> float:
     """Return the dot product of two rows.
 
     The positions are unsigned, which spares each step numba's check for an index from the end.
     """
-    if short.starts[i + 1] - short.starts[i] > long.starts[j + 1] - long.starts[j]:
-        short, i, long, j = long, j, short, i
-    here, here_end = np.uint64(short.starts[i]), np.uint64(short.starts[i + 1])
-    there, there_end = np.uint64(long.starts[j]), np.uint64(long.starts[j + 1])
-    is_lopsided = there_end - there > _LOPSIDED * (here_end - here)
+    here, here_end = np.uint64(left.starts[i]), np.uint64(left.starts[i + 1])
+    there, there_end = np.uint64(right.starts[j]), np.uint64(right.starts[j + 1])
+    is_left_long = here_end - here > _LOPSIDED * (there_end - there)
+    is_right_long = there_end - there > _LOPSIDED * (here_end - here)
     total = 0.0
     while here < here_end and there < there_end:
-        key, other = short.keys[here], long.keys[there]
-        if is_lopsided and other < key:
-            there = np.uint64(bisect(long.keys, np.int64(there).item(), np.int64(there_end).item(), key))
-            continue
-        total += short.weights[here] * long.weights[there] * (key == other)
-        here += np.uint64(key <= other)
-        there += np.uint64(key >= other)
-    return total * short.unit * long.unit
+        key, other = left.keys[here], right.keys[there]
+        if is_left_long and key < other:
+            here = np.uint64(bisect(left.keys, np.int64(here).item(), np.int64(here_end).item(), other))
+        elif is_right_long and other < key:
+            there = np.uint64(bisect(right.keys, np.int64(there).item(), np.int64(there_end).item(), key))
+        else:
+            total += left.weights[here] * right.weights[there] * (key == other)
+            here += np.uint64(key <= other)
+            there += np.uint64(key >= other)
+    return total * left.unit * right.unit

@@ -20,6 +20,12 @@ def test_products(seed):
     assert found.tolist() == (left @ right.T).ravel().tolist()
 
 
+def test_one_side_may_be_large_enough_for_64_bits():
+    narrow = sparse.Rows.of(csr_array(np.float32([[1, 2]])))
+    wide = narrow._replace(starts=narrow.starts.astype(np.int64), keys=narrow.keys.astype(np.int64))
+    assert sparse.products(narrow, wide, np.zeros(1, np.int64)).tolist() == [5]
+
+
 @given(SEEDS)
 def test_a_product_with_short_rows_in_ranges(seed):
     left, right = vectors(seed)
