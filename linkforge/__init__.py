@@ -1,4 +1,4 @@
-"""Find the owl:sameAs links between two RDF datasets.
+"""Find the owl:sameAs links between two RDF datasets or tables, and the duplicates within one.
 
 The names in `__all__` are the public API. Every submodule is internal.
 """

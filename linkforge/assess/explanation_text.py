@@ -7,6 +7,8 @@ from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 from typing import TYPE_CHECKING
 
+from linkforge.core.errors import printable
+
 if TYPE_CHECKING:
     from linkforge.assess.explanation import Explanation, RunnerUp, ShownEntity
 
@@ -15,9 +17,8 @@ WIDTH = 120
 
 
 def lines(found: Explanation, width: int = WIDTH) -> Iterator[str]:
-    """Yield the text, a line at a time. Control characters from the data are shown escaped."""
-    for line in _lines(found, width):
-        yield "".join(character if character.isprintable() else repr(character)[1:-1] for character in line)
+    """Return the text, a line at a time. Control characters from the data are shown escaped."""
+    return map(printable, _lines(found, width))
 
 
 def _lines(found: Explanation, width: int) -> Iterator[str]:

@@ -73,7 +73,7 @@ def _linkforge(
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
-    """Find the owl:sameAs links between two RDF datasets."""
+    """Find the owl:sameAs links between two RDF datasets or tables, and the duplicates within one."""
 
 
 @app.command(cls=TwoSidedCommand)
@@ -163,7 +163,9 @@ def compare(
         list[str] | None, typer.Option("--method", metavar="NAME", help="Repeat it. The default is sigma and paris.")
     ] = None,
     agreed: Annotated[list[str] | None, _file("--output", "-o", about="For the links that all agree on.")] = None,
-    disputed: Annotated[str | None, _file("--disputed", about="A .tsv for the others, with all scores.")] = None,
+    disputed: Annotated[
+        str | None, _file("--disputed", about="A .tsv, .csv or .xlsx for the others, with all scores.")
+    ] = None,
     add_source: MoreSource = None,
     add_target: MoreTarget = None,
     reference: Reference = None,

@@ -80,7 +80,7 @@ def economise() -> None:
     # The libraries make a million lasting objects. Looking for garbage among them took a fifth of a small run.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Its matrices are tiny.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # The steps already have a thread each.
     if sys.platform == "linux":
         _reuse_memory()
 

@@ -144,7 +144,8 @@ def _origins(links: Linkset) -> dict[str, int]:
     return dict(links.to_polars()["origin"].value_counts().sort("origin").iter_rows())
 
 
-def _name_forms(forms: Sequence[Sequence[str]], shown: int = 4) -> str:
+def _name_forms(forms: Sequence[Sequence[str]]) -> str:
+    shown = 4
     names = [" + ".join(local_name(iri) or iri for iri in form) for form in forms]
     more = f" and {len(names) - shown} more" if len(names) > shown else ""
     return (", ".join(names[:shown]) or "none") + more

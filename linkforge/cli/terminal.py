@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
-from linkforge.core.errors import LinkforgeError, OutputError, UsageError
+from linkforge.core.errors import LinkforgeError, OutputError, UsageError, printable
 
 if TYPE_CHECKING:
     from linkforge.core.work import Progress
@@ -25,7 +25,7 @@ def say(*lines: str) -> None:
     """Print for a person. If nobody is listening, the work goes on."""
     try:
         for line in lines:
-            print(_printable(line), file=sys.stderr, flush=True)
+            print(printable(line), file=sys.stderr, flush=True)
     except OSError:
         _silence(sys.stderr.fileno())
 
@@ -38,7 +38,7 @@ def warn(*warnings: str) -> None:
 
 
 def emit_lines(lines: Iterable[str]) -> None:
-    emit(f"{_printable(line)}\n".encode() for line in lines)
+    emit(f"{printable(line)}\n".encode() for line in lines)
 
 
 def emit_json(result: Mapping[str, Any]) -> None:
@@ -58,11 +58,6 @@ def emit(blocks: Iterable[bytes]) -> None:
         if isinstance(error, BrokenPipeError):
             raise typer.Exit(_PIPE_CLOSED) from None
         raise OutputError(f"Standard output cannot be written: {error.strerror or 'it is closed'}.") from None
-
-
-def _printable(line: str) -> str:
-    """Escape the control characters from the data, so that they never reach the terminal."""
-    return "".join(character if character.isprintable() else repr(character)[1:-1] for character in line)
 
 
 def _silence(descriptor: int) -> None:

@@ -113,9 +113,14 @@ def unordered(pairs: Ints) -> Ints:
     return pack(np.minimum(left, right), np.maximum(left, right))
 
 
+def turned(pairs: Ints) -> Ints:
+    """Return the packed pairs, each turned round."""
+    return pack(*unpack(pairs)[::-1])
+
+
 def both_ways(pairs: Ints) -> Ints:
     """Return the packed pairs, and after them the same turned round."""
-    return np.concatenate([pairs, pack(*unpack(pairs)[::-1])])
+    return np.concatenate([pairs, turned(pairs)])
 
 
 def columns_where(table: Ints, keep: Bools) -> Ints:

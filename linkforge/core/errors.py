@@ -31,3 +31,8 @@ def suggestion(wrong: str, known: Iterable[str], cutoff: float = 0.6) -> str:
     """Return a sentence to append that offers the nearest known name, or nothing."""
     nearest = get_close_matches(wrong, list(known), n=1, cutoff=cutoff)
     return f" Did you mean {nearest[0]}?" if nearest else ""
+
+
+def printable(line: str) -> str:
+    """Escape the control characters from the data, so that they never reach a terminal."""
+    return "".join(character if character.isprintable() else repr(character)[1:-1] for character in line)

@@ -1,5 +1,6 @@
 """This module says which IRIs are valid (RFC 3987), and mends the others so that they can be published."""
 
+import hashlib
 import re
 from urllib.parse import quote, urljoin
 
@@ -60,3 +61,8 @@ def is_absolute(iri: str) -> bool:
 
 def _encode(character: re.Match[str]) -> str:
     return quote(character[0], safe="", errors="surrogatepass")
+
+
+def md5(iri: str) -> bytes:
+    """Return the hash by which a limit picks its entities. SPARQL has it too, so a file and an endpoint pick alike."""
+    return hashlib.md5(iri.encode(), usedforsecurity=False).digest()

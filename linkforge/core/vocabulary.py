@@ -38,3 +38,8 @@ def plain_name(iri: str) -> str:
     Of a dotted one, like Freebase's, only the last part counts.
     """
     return re.sub(r"[\W_]", "", local_name(iri).rpartition(".")[2].lower())
+
+
+def plain_header(header: str) -> str:
+    """Return a column's header in lower case with no punctuation."""
+    return re.sub(r"[\W_]", "", header.casefold())

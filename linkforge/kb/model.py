@@ -1,6 +1,6 @@
 """This module defines the knowledge base, as the SiGMa paper does in section 2.1."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
@@ -135,6 +135,11 @@ class KnowledgeBase:
         """Return the IRIs that are used as that kind of term, or declared to be one."""
         used = {"class": self.class_iris, "property": self.property_iris, "relationship": self.relationship_iris}
         return self.declared[kind].union(used[kind])
+
+    def instances_of(self, classes: Container[str]) -> Ints:
+        """Return the entities that have one of some classes, by IRI. They may repeat."""
+        is_wanted = np.array([iri in classes for iri in self.class_iris], np.bool_)
+        return self.types.rows[is_wanted[self.types.items]]
 
     def find(self, iris: pl.Series) -> Ints:
         """Return the entity with each IRI, or NONE."""

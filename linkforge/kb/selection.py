@@ -1,11 +1,11 @@
 """This module selects a part of a dataset: some entities, and the neighbours that give evidence about them."""
 
-import hashlib
 import heapq
 from collections.abc import Iterable
 
 import numpy as np
 
+from linkforge.core import iris
 from linkforge.core.arrays import Bools, Ints, marks
 from linkforge.core.vocabulary import OWL, SUBCLASS_OF, TYPE
 from linkforge.read.interning.encoded import Encoded
@@ -47,7 +47,7 @@ def described(encoded: Encoded) -> Bools:
 
 def sample(encoded: Encoded, among: Bools, size: int) -> Bools:
     """Mark the `size` nodes whose IRIs have the lowest MD5, which an endpoint can pick too."""
-    return encoded.among(heapq.nsmallest(size, encoded.nodes.filter(among), key=_md5))
+    return encoded.among(heapq.nsmallest(size, encoded.nodes.filter(among), key=iris.md5))
 
 
 def without(encoded: Encoded, predicates: Iterable[str]) -> Encoded:
@@ -90,10 +90,6 @@ def _hierarchy(encoded: Encoded) -> tuple[Ints, Ints]:
     is_blank = encoded.nodes.str.starts_with("_:").to_numpy()
     is_named = ~(is_blank[children] | is_blank[parents])
     return children[is_named], parents[is_named]
-
-
-def _md5(iri: str) -> bytes:
-    return hashlib.md5(iri.encode(), usedforsecurity=False).digest()
 
 
 def _typings(encoded: Encoded) -> Ints:

@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 import numpy as np
 import polars as pl
 
-from linkforge.core.arrays import NONE, Bools, Ints, column, distinct, marks, pack, unpack
+from linkforge.core.arrays import NONE, Bools, Ints, column, distinct, marks, pack, turned, unpack
 from linkforge.core.vocabulary import DIFFERENT_FROM, IDENTITY_PREDICATES
 from linkforge.kb.model import KnowledgeBase
 from linkforge.match.assignment import ONE_TO_ONE, Cardinality
@@ -113,9 +113,7 @@ def extract_stated(
     """
     source, forward = _extract(source, target, unpack(apart)[0])
     target, backward = _extract(target, source, unpack(apart)[1])
-    accepted, rejected = (
-        np.union1d(one, pack(*unpack(other)[::-1])) for one, other in zip(forward, backward, strict=True)
-    )
+    accepted, rejected = (np.union1d(one, turned(other)) for one, other in zip(forward, backward, strict=True))
     return source, target, Verdicts(accepted, rejected)
 
 

@@ -105,5 +105,4 @@ def as_asked(links: Linkset, parameters: Parameters) -> Linkset:
 
 def _typed(kb: KnowledgeBase, classes: frozenset[str]) -> np.ndarray[Any, np.dtype[np.bool_]]:
     """Mark the instances of the classes, with one more mark at the end, for NONE."""
-    is_wanted = np.array([iri in classes for iri in kb.class_iris], np.bool_)
-    return marks(len(kb) + 1, kb.types.rows[is_wanted[kb.types.items]])
+    return marks(len(kb) + 1, kb.instances_of(classes))

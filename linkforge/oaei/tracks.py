@@ -29,7 +29,6 @@ class Case(NamedTuple):
 class CaseResult(NamedTuple):
     """This is how one case went."""
 
-    case: Case
     links: Linkset | None
     scores: Scores
     """A case that failed has found nothing."""
@@ -68,10 +67,8 @@ def run_case(case: Case, *, partial: bool, **options: Any) -> CaseResult:
         links = link(case.source, case.target, **{**options, "with_schema": True})
         scores = links.evaluate(case.reference, partial=partial)
     except InputError as error:
-        return CaseResult(case, None, Scores(0, 0, expected), time.perf_counter() - started, str(error))
-    return CaseResult(
-        case, links, replace(scores, warnings=links.warnings + scores.warnings), time.perf_counter() - started
-    )
+        return CaseResult(None, Scores(0, 0, expected), time.perf_counter() - started, str(error))
+    return CaseResult(links, replace(scores, warnings=links.warnings + scores.warnings), time.perf_counter() - started)
 
 
 def averages(scores: list[Scores]) -> Iterator[tuple[str, dict[str, float]]]:

@@ -22,8 +22,8 @@ _SHARE = (0, 1)
 class SeedOptions:
     """These say which links are known before any method starts."""
 
-    seeds: tuple[Any, ...] = repeated("Pairs known to be the same, or different. A later verdict wins.", "FILE", Path)
-    ignore_stated_links: bool = option(False, "Ignore the links that the data has between the two sides.", bool)
+    seeds: tuple[Any, ...] = repeated("Pairs known to be the same, or different. A later file wins.", "FILE", Path)
+    ignore_stated_links: bool = option(False, "Ignore the links that the data already states.", bool)
     ignore_same_iris: bool = option(False, "Do not take an IRI that both sides use for one and the same thing.", bool)
 
 

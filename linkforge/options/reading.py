@@ -51,7 +51,7 @@ class DataOptions:
     context: tuple[Any, ...] = repeated(
         "A saved JSON-LD context, for the remote one whose address ends like its name.", "FILE", Path
     )
-    ignore_property: tuple[str, ...] = repeated("Leave out a property or relationship.")
+    ignore_property: tuple[str, ...] = repeated("Leave out a property, a relationship or a table's column.")
     entities: str | None = option(
         None,
         "What to link. The default is decided for each side, from the data.",

@@ -115,8 +115,7 @@ def _undecided(task: Task, terms: pl.DataFrame, links: pl.DataFrame) -> pl.DataF
 
 def _concepts(kb: KnowledgeBase) -> Bools:
     """Mark the SKOS concepts. owl:sameAs would merge two concepts' schemes and preferred labels, which SKOS forbids."""
-    is_concept = np.array([iri == SKOS + "Concept" for iri in kb.class_iris], np.bool_)
     is_concept_of = np.array([_CONCEPT_ENDS.get(iri, (False, False)) for iri in kb.relationship_iris], np.bool_)
     facts = kb.relationships
     implied = facts.subjects[is_concept_of.ravel()[facts.predicates]] if is_concept_of.any() else facts.objects[:0]
-    return marks(len(kb), kb.types.rows[is_concept[kb.types.items]], implied)
+    return marks(len(kb), kb.instances_of({SKOS + "Concept"}), implied)

@@ -7,6 +7,7 @@ import polars as pl
 from linkforge.links.reading import LinkReading
 from linkforge.links.tabular import statements
 from linkforge.links.tabular.rows import Row
+from linkforge.read.syntax.tables.frames import with_named_index
 
 
 def read(frame: Any, name: str, reading: LinkReading) -> pl.DataFrame:
@@ -15,7 +16,7 @@ def read(frame: Any, name: str, reading: LinkReading) -> pl.DataFrame:
         frame = frame.lazy().collect().fill_nan(None)
         values = frame.iter_rows()
     else:
-        frame = frame.reset_index(drop=not set(frame.index.names) - {None, *frame.columns})
+        frame = with_named_index(frame)
         values = frame.astype(object).where(frame.notna(), None).itertuples(index=False)
     rows = [Row(line, ["" if cell is None else str(cell) for cell in row]) for line, row in enumerate(values, 2)]
     is_unnamed = all(isinstance(column, int) for column in frame.columns)

@@ -3,6 +3,7 @@
 import re
 from enum import Enum
 
+from linkforge.core.vocabulary import plain_header
 from linkforge.links.tabular import tsv
 
 
@@ -43,8 +44,4 @@ class Role(Enum):
 
 
 def role_of(header: str) -> Role:
-    return next(role for role in Role if re.fullmatch(role.value, key(header)))
-
-
-def key(header: str) -> str:
-    return re.sub(r"[\W_]", "", header.casefold())
+    return next(role for role in Role if re.fullmatch(role.value, plain_header(header)))

@@ -12,6 +12,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from linkforge.core.errors import InputError
+from linkforge.core.vocabulary import plain_header
 from linkforge.links import table
 from linkforge.links.reading import LinkReading
 from linkforge.links.tabular import headers, tsv, verdicts
@@ -128,7 +129,7 @@ class Column:
 
     def is_named(self, name: str) -> bool:
         return name.strip() in (self.header or None, str(self.number + 1)) or (
-            headers.key(name) == headers.key(self.header) != ""
+            plain_header(name) == plain_header(self.header) != ""
         )
 
 
@@ -210,7 +211,7 @@ def _suspects(column: Column, *, has_verdict: bool) -> list[str]:
         return [cell for cell in column.rejections if cell in column.words]
     if column.rejections:
         return column.rejections
-    is_asking = verdicts.leaning(column.header) is not None and headers.key(column.header) not in ("label", "class")
+    is_asking = verdicts.leaning(column.header) is not None and plain_header(column.header) not in ("label", "class")
     wordy = 2 * sum(column.filled[cell] for cell in column.words if verdicts.leaning(cell) is not None)
     if (is_asking and (is_unknown or "" in column.cells)) or (
         is_unknown and is_varied and wordy >= column.filled.total()

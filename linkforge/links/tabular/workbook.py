@@ -17,6 +17,7 @@ from linkforge.links.reading import LinkReading
 from linkforge.links.tabular import delimited, statements
 from linkforge.links.tabular.rows import Row
 from linkforge.read import limits
+from linkforge.read.syntax.tables.sheets import explaining_damage
 from linkforge.read.transport.locations import Location
 
 MOST_ROWS = 1_048_576
@@ -109,7 +110,7 @@ def _check_formatting(sheet: _Sheet, name: str, reading: LinkReading) -> None:
 def _sheets(data: bytes, name: str, reading: LinkReading) -> list[_Sheet]:
     from openpyxl import load_workbook
 
-    try:
+    with explaining_damage(name):
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             size = sum(entry.file_size for entry in archive.infolist())
         limits.check_unpacked(name, len(data), size, reading.text)
@@ -118,10 +119,6 @@ def _sheets(data: bytes, name: str, reading: LinkReading) -> list[_Sheet]:
             book = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
             with closing(book):
                 return [_sheet(sheet, size, reading) for sheet in book.worksheets]
-    except (InputError, MemoryError):
-        raise
-    except Exception as error:  # It has no error of its own for a damaged part.
-        raise InputError(f"{name}: the workbook is damaged ({error!s:.100}). Save it again, or as CSV.") from None
 
 
 def _sheet(sheet: Any, size: int, reading: LinkReading) -> _Sheet:

@@ -62,7 +62,8 @@ class Pool:
         known = self._knowledge(beliefs)
         spaces = known.graph_vectors.neighbours, known.graph_vectors.facts
         if len(beliefs.links):
-            self._propose(spaces, beliefs, constants.GRAPH_PROPOSALS, self._with_new_neighbours(beliefs))
+            has_cause = () if self._problem.is_one_dataset else self._with_new_neighbours(beliefs)
+            self._propose(spaces, beliefs, constants.GRAPH_PROPOSALS, has_cause)
         is_outdated, self._is_stale = self._take_proposed() | self._is_stale, False
         shares = self.values_by_row(beliefs.links, beliefs.independent_share, otherwise=1)
         parts = partitions_of_pairs(len(self.pairs))

@@ -183,7 +183,7 @@ def _by_meaning(sides: Descriptions, encoder: Encoder | None, work: Work) -> tup
     if encoder is None:
         return None, np.empty(0, np.int64), np.empty(0, np.int64)
     meanings = Meanings.of(sides, encoder, work)
-    nearest = meanings.nearest(max(constants.TEXT_PROPOSALS))
+    nearest = meanings.nearest(max(constants.TEXT_PROPOSALS), work)
     return meanings, nearest, meanings.translations(nearest, work)
 
 

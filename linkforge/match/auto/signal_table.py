@@ -6,7 +6,7 @@ from linkforge.core.arrays import Floats, Ints
 from linkforge.match.auto.signals import SIGNALS, Measured
 
 _STEP, _LARGEST = np.float32(2**-11), 15
-"""A signal is kept in 16 bits, as so many steps. That is finer than is shown, and none comes near the largest."""
+"""A signal is kept in 16 bits, as so many steps. That is far finer than decides a link. None nears the largest."""
 
 
 Steps = dict[str, Ints]

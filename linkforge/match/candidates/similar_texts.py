@@ -11,6 +11,7 @@ import numpy as np
 
 from linkforge.core.arrays import Bools, Floats, Ints, bisect, row_numbers, unpack
 from linkforge.core.compiled import inner, kernel
+from linkforge.core.errors import InputError
 from linkforge.core.work import Work, partitions
 from linkforge.kb.values.texts import BLOCK, Scratch, Spellings, length_of, levenshtein_similarity, new_scratch
 from linkforge.match import sparse
@@ -39,6 +40,8 @@ class _SuffixArray(NamedTuple):
 
     @classmethod
     def of(cls, spellings: Spellings, is_wanted: Bools) -> Self:
+        if spellings.starts[-1] >= 2**31:  # A position is half of a packed pair.
+            raise InputError("The texts have over 2 billion characters, too many for this method. Use --method auto.")
         lengths, wanted = np.diff(spellings.starts).astype(np.int32), np.flatnonzero(is_wanted)
         suffixes = np.empty(lengths[wanted].sum(), np.int64)
         _list_suffixes(spellings, wanted, suffixes)

@@ -1,6 +1,5 @@
 """This module finds the entities of an endpoint that fit a selection, as `kb/selection.py` would pick them."""
 
-import hashlib
 import logging
 from collections.abc import Sequence
 from contextlib import suppress
@@ -46,7 +45,7 @@ class Selector:
         found = set[str]()
         for query, count in zip(selections, counts, strict=True):
             found.update(pager.fetch(query, count, self._narrowing())["entity"])
-        return sorted(sorted(found, key=_md5)[: wanted.limit] if wanted.limit else found)
+        return sorted(sorted(found, key=iris.md5)[: wanted.limit] if wanted.limit else found)
 
     def condition(self) -> Query:
         """Return the pattern that a selected `?entity` fits, for testing given entities."""
@@ -147,7 +146,3 @@ class Selector:
 
 def _limited(query: Query, limit: int, order: str) -> Query:
     return query._replace(pattern=f"{{ SELECT ?entity WHERE {{ {query.pattern} }} {order}LIMIT {limit:d} }}")
-
-
-def _md5(iri: str) -> bytes:
-    return hashlib.md5(iri.encode(), usedforsecurity=False).digest()

@@ -8,6 +8,7 @@ import pytest
 
 import linkforge
 from linkforge.core.arrays import unpack
+from linkforge.core.work import Work
 from linkforge.match.auto import constants
 from linkforge.match.auto.compare import meanings
 from tests.support import ARCHIVE, GUIDE, PREFIXES, link, pairs, run
@@ -59,5 +60,5 @@ def test_the_search_finds_near_vectors_whole_or_by_cells(monkeypatch, exhaustive
         side / np.linalg.norm(side, axis=1, keepdims=True)
         for side in (source, source + rng.normal(0, 0.1, source.shape))
     )
-    left, right = unpack(meanings.Meanings(*sides).nearest(1))
+    left, right = unpack(meanings.Meanings(*sides).nearest(1, Work()))
     assert len(set(left[left == right])) > 890

@@ -1,6 +1,7 @@
 """This module compares names as embeddings, for sides in different languages."""
 
 from collections.abc import Sequence
+from functools import partial
 from math import isqrt
 from typing import NamedTuple, Self
 
@@ -32,8 +33,8 @@ class Meanings(NamedTuple):
         cosines: Floats = np.maximum(np.einsum("ij,ij->i", self.source[left], self.target[right]), 0)
         return cosines
 
-    def nearest(self, count: int) -> Ints:
-        forward, backward = _search(self.source, self.target, count), _search(self.target, self.source, count)
+    def nearest(self, count: int, work: Work) -> Ints:
+        forward, backward = work.together(partial(_search, *self, count), partial(_search, *self[::-1], count))
         return np.concatenate([pack(*forward), pack(*backward[::-1])])
 
     def translations(self, nearest: Ints, work: Work) -> Ints:

@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from linkforge.core.arrays import Ints, column, pack, unpack
+from linkforge.core.arrays import Ints, column, turned
 from linkforge.kb.names import Names
 from linkforge.match.auto import constants
 from linkforge.match.candidates.shared_words import Keyed, sharing_a_key
@@ -12,7 +12,7 @@ from linkforge.match.candidates.shared_words import Keyed, sharing_a_key
 def spelt_out(source: Names, target: Names, limit: int) -> Ints:
     """Return the pairs of an acronym and its full name. One that would propose over `limit` pairs proposes none."""
     forward, backward = (_pairs(*sides, limit) for sides in ((source, target), (target, source)))
-    return np.concatenate([forward, pack(*unpack(backward)[::-1])])
+    return np.concatenate([forward, turned(backward)])
 
 
 def _pairs(short: Names, long: Names, limit: int) -> Ints:

@@ -49,10 +49,14 @@ def read_parquet(data: bytes, name: str, reading: Reading) -> Grid:
         raise InputError(f"{name}: the Parquet file is damaged or cut off ({error!s:.100}). Get it again.") from None
 
 
+def with_named_index(frame: Any) -> Any:
+    """Return a pandas frame with its index among the columns, if that has a name of its own."""
+    return frame.reset_index(drop=not set(frame.index.names) - {None, *frame.columns})
+
+
 def _of_pandas(frame: Any) -> Iterator[pl.Series]:
     """Yield the columns, after any index that has a name. Unlike `pl.from_pandas`, this needs no pyarrow."""
-    frame = frame.reset_index(drop=not set(frame.index.names) - {None, *frame.columns})
-    for label, values in frame.items():
+    for label, values in with_named_index(frame).items():
         name = " ".join(map(str, label)) if isinstance(label, tuple) else str(label)
         if getattr(values.dtype, "char", "O") != "O" and values.dtype.kind in "biufM":
             yield pl.Series(name, values.dt.as_unit("us").to_numpy() if values.dtype.kind == "M" else values.to_numpy())

@@ -8,6 +8,7 @@ import polars as pl
 
 from linkforge.core import iris
 from linkforge.core.errors import InputError
+from linkforge.core.vocabulary import plain_header
 from linkforge.read.reading import Reading
 from linkforge.read.syntax.tables.grid import Grid
 
@@ -55,13 +56,8 @@ class Table(NamedTuple):
         return cls(grid, header, columns.rename(dict(zip(cells.columns, distinct_names(names), strict=True))), rows)
 
 
-def key(name: str) -> str:
-    """Return a column's name in lower case, with no punctuation."""
-    return re.sub(r"[\W_]", "", name.casefold())
-
-
 def _has_all(names: Collection[str | None], wanted: Collection[str]) -> bool:
-    return bool(wanted) and set(map(key, wanted)) <= {key(name) for name in names if name}
+    return bool(wanted) and set(map(plain_header, wanted)) <= {plain_header(name) for name in names if name}
 
 
 def _first_row(sample: pl.DataFrame, rows: pl.Series, wanted: Collection[str]) -> int:

@@ -7,9 +7,10 @@ import polars as pl
 
 from linkforge.core import iris
 from linkforge.core.errors import InputError, suggestion
+from linkforge.core.vocabulary import plain_header
 from linkforge.read.reading import Reading
 from linkforge.read.syntax.tables import templates, values
-from linkforge.read.syntax.tables.layout import Table, key
+from linkforge.read.syntax.tables.layout import Table
 
 ROW, SOURCE_ROW = "_row", "_sourceRow"
 """CSVW's variables for a row's number among the entities, and in the file."""
@@ -40,7 +41,7 @@ def name_rows(table: Table, base: str, reading: Reading) -> Naming:
     """Name the rows. An id that is empty is warned of, and one that two different rows have is refused."""
     is_given = reading.selection.base is not None
     if template := reading.selection.iri:
-        found, columns = _by_template(table, template, reading)
+        found, columns = _by_template(table, template)
         how = f"by {template}"
     elif column := _column_of_iris(table):
         found, columns = values.present(table.columns[column]).str.strip_chars("<>"), [column]
@@ -57,16 +58,16 @@ def name_rows(table: Table, base: str, reading: Reading) -> Naming:
     return Naming(_checked(iris.repair_all(found, base), table, columns, reading), ids, how)
 
 
-def _by_template(table: Table, template: str, reading: Reading) -> tuple[pl.Series, list[str]]:
+def _by_template(table: Table, template: str) -> tuple[pl.Series, list[str]]:
     """Return the IRIs, and the columns that went into them."""
     numbers = {ROW: pl.int_range(1, len(table.rows) + 1, eager=True), SOURCE_ROW: table.rows}
     names = table.columns.columns
-    spellings = {key(name): name for name in reversed(names)} | {name: name for name in names}
+    spellings = {plain_header(name): name for name in reversed(names)} | {name: name for name in names}
     given, columns = {}, []
     for variable in templates.variables(template):
         if variable in numbers and variable not in names:
             given[variable] = numbers[variable].cast(pl.String)
-        elif column := spellings.get(variable) or spellings.get(key(variable)):
+        elif column := spellings.get(variable) or spellings.get(plain_header(variable)):
             given[variable] = values.present(table.columns[column])
             columns.append(column)
         else:
@@ -78,20 +79,24 @@ def _by_template(table: Table, template: str, reading: Reading) -> tuple[pl.Seri
 def _column_of_iris(table: Table) -> str | None:
     """Return the column that has each row's own IRI. A home page or a picture is another thing's."""
     found = [one for one in table.columns if one.str.contains(_IRI).sum() >= _NEARLY_ALL * len(one)]
-    if own := [one.name for one in found if _OWN_ID.fullmatch(key(one.name)) and _is_nearly_unique(one)]:
+    if own := [one.name for one in found if _is_called_id(one) and _is_nearly_unique(one)]:
         return own[0]
     whole = (one for one in found if one.str.contains(_IRI).sum() == one.n_unique() == len(one))
-    return next((one.name for one in whole if not _OF_ANOTHER_THING.search(key(one.name))), None)
+    return next((one.name for one in whole if not _OF_ANOTHER_THING.search(plain_header(one.name))), None)
 
 
 def _key(table: Table) -> str | None:
     """Return the column that is called the id, even if it has faults, or else one with a code for each row."""
-    if own := [one.name for one in table.columns if _OWN_ID.fullmatch(key(one.name)) and _is_nearly_unique(one)]:
+    if own := [one.name for one in table.columns if _is_called_id(one) and _is_nearly_unique(one)]:
         return own[0]
     columns = sorted(table.columns, key=lambda one: not _ANY_ID.search(one.name))
     whole = (one for one in columns if one.str.contains(_KEY).sum() == len(one) == values.present(one).count())
     keys = (one for one in whole if _ANY_ID.search(one.name) or not one.str.contains(f"{_MEASURE}|://").any())
     return next((one.name for one in keys if one.n_unique() == len(one)), None)
+
+
+def _is_called_id(cells: pl.Series) -> bool:
+    return bool(_OWN_ID.fullmatch(plain_header(cells.name)))
 
 
 def _is_nearly_unique(cells: pl.Series) -> bool:
@@ -100,7 +105,7 @@ def _is_nearly_unique(cells: pl.Series) -> bool:
 
 def _is_only_an_id(cells: pl.Series) -> bool:
     """Tell an id from a name, an ISBN or an airport's code, which the other side may have too."""
-    return bool(_OWN_ID.fullmatch(key(cells.name)) or _ANY_ID.search(cells.name) or cells.str.contains(_IRI).any())
+    return bool(_is_called_id(cells) or _ANY_ID.search(cells.name) or cells.str.contains(_IRI).any())
 
 
 def _checked(found: pl.Series, table: Table, columns: list[str], reading: Reading) -> pl.Series:

@@ -25,7 +25,7 @@ def read(data: bytes, name: str, reading: Reading) -> Grid:
     """Read the sheet that the user names, or else the only visible one that holds a table."""
     import fastexcel
 
-    with _explained(name), zipfile.ZipFile(io.BytesIO(data)) as archive:
+    with explaining_damage(name), zipfile.ZipFile(io.BytesIO(data)) as archive:
         parts = extents.checked_parts(archive, name, len(data), reading)
         book, wanted = fastexcel.read_excel(data), reading.selection.sheet
         titles = [title for title in book.sheet_names if not parts or title in parts]
@@ -44,7 +44,8 @@ def read(data: bytes, name: str, reading: Reading) -> Grid:
 
 
 @contextmanager
-def _explained(name: str) -> Iterator[None]:
+def explaining_damage(name: str) -> Iterator[None]:
+    """Turn whatever a library raises on a damaged workbook into an `InputError`."""
     try:
         yield
     except (InputError, MemoryError):
