@@ -38,12 +38,14 @@ def build(roles: Roles, kind: str, work: Work, selected: Bools | None = None) ->
         _number(nodes, used) for used in (edges[1], values[1], types[2])
     )
     release_freed()
-    relationships, valued, typed = work.together(
-        partial(_with_inverses, edges, relations, entity, len(members)),
+    valued, typed = work.together(
         partial(Facts.of, entity[values[0]], properties, values[2], len(members)),
         partial(Ragged.of, entity[types[0]], classes, len(members)),
     )
-    del edges, values, types, relations, properties, classes
+    del values, types, properties, classes
+    release_freed()
+    relationships = _with_inverses(edges, relations, entity, len(members))  # It needs most memory, so it runs alone.
+    del edges, relations
     release_freed()
     iris = compacted(nodes.gather(members)).scatter(np.flatnonzero(is_blank[members]), None)
     return KnowledgeBase(

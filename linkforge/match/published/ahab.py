@@ -10,6 +10,7 @@ import numpy as np
 import polars as pl
 
 from linkforge.core.arrays import Ints, Ragged, affordable, distinct, marks, offsets, unpack
+from linkforge.core.memory import release_freed
 from linkforge.kb.model import KnowledgeBase
 from linkforge.match import sparse
 from linkforge.match.assignment import assign, leaders
@@ -36,7 +37,8 @@ _CONVERGED = 0.002
 class _Blocking(NamedTuple):
     """This holds one side's blocks. A block is an entity together with its neighbours in one relation."""
 
-    groups: Groups
+    relations: Ints
+    """Of each block."""
     blocks: Matrix
     """Block by entity."""
     holding: Matrix
@@ -46,18 +48,20 @@ class _Blocking(NamedTuple):
     @classmethod
     def of(cls, kb: KnowledgeBase) -> Self:
         groups = Groups.of(kb.relationships)
-        owners = sparse.indicator(Ragged(np.arange(len(groups.sizes) + 1), groups.owners), len(kb))
+        owners = sparse.indicator(Ragged(np.arange(len(groups.sizes) + 1, dtype=np.int32), groups.owners), len(kb))
         blocks = sparse.reweighted(groups.memberships.T.tocsr() + owners, 1)
-        return cls(groups, blocks, blocks.T.tocsr(), kb.relation_count)
+        holding = blocks.T.tocsr()
+        holding.data = blocks.data  # All are 1.
+        return cls(groups.relations, blocks, holding, kb.relation_count)
 
     def relations_at(self, entities: Ints, linked: Ints) -> Matrix:
         """Return, for each of the entities, the relations that put it in a block with an unmatched member."""
-        groups, is_open = self.groups, np.flatnonzero(self.blocks @ ~marks(self.blocks.shape[1], linked))
-        relations = sparse.matrix(is_open, groups.relations[is_open], 1, (len(groups.sizes), self.relation_count))
+        is_open = self.blocks @ ~marks(self.blocks.shape[1], linked) > 0
+        relations = sparse.indicator(Ragged(offsets(is_open), self.relations[is_open]), self.relation_count)
         return sparse.reweighted(self.holding[entities] @ relations, 1)
 
     def by(self, relation: int) -> Matrix:
-        return self.blocks[np.flatnonzero(self.groups.relations == relation)]
+        return self.blocks[np.flatnonzero(self.relations == relation)]
 
 
 def match(task: Task) -> Matches:
@@ -66,6 +70,7 @@ def match(task: Task) -> Matches:
     score = static.StaticScore.of(static.strings(naming), static.properties(*task.sides, schema), task.options.beta)
     threshold = _THRESHOLD if task.options.threshold is None else task.options.threshold
     source, target = _Blocking.of(task.source), _Blocking.of(task.target)
+    release_freed()
     links, found = np.concatenate([task.seeds.fixed, naming.exact]), [match_table(naming.exact, 1.0, "name")]
     rng, limit = np.random.default_rng(task.options.random_seed), task.options.hub_limit
     source_by, target_by = cache(source.by), cache(target.by)

@@ -4,7 +4,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from linkforge.core.arrays import NONE, Bools, Floats, Ints, Ragged, bisect, holds, pack
+from linkforge.core.arrays import NONE, Bools, Floats, Ints, Ragged, bisect, holds
 from linkforge.core.compiled import inner, kernel
 from linkforge.kb.model import KnowledgeBase
 
@@ -18,13 +18,13 @@ HubScores = dict[int, tuple[int, float]]
 class MatchedGraph(NamedTuple):
     """This holds one knowledge base's facts in aligned relationships, and how far it is matched.
 
-    Entity e's `facts` are at `starts[e]:starts[e + 1]`. The first `logged[e]` places in the same stretch of
+    Entity e's facts are at `starts[e]:starts[e + 1]`. The first `logged[e]` places in the same stretch of
     `log` hold those that lead to a matched neighbour, in the order in which the neighbours were matched.
     """
 
     starts: Ints
-    facts: Ints
-    """A relation and a neighbour, packed."""
+    relations: Ints
+    neighbours: Ints
     counterparts: Ragged
     gamma: Floats
     """Equation 8, with unit weights."""
@@ -32,17 +32,19 @@ class MatchedGraph(NamedTuple):
     """The entity's first match, or NONE."""
     taken: Bools
     log: Ints
+    """A relation and a neighbour, packed."""
     logged: Ints
 
     @classmethod
     def of(cls, kb: KnowledgeBase, counterparts: Ragged) -> Self:
         facts = kb.relationships.where(counterparts.lengths[kb.relationships.predicates] > 0)
-        neighbours = Ragged.of(facts.subjects, facts.objects, len(kb)).lengths
+        degrees = Ragged.of(facts.subjects, facts.objects, len(kb)).lengths
         return cls(
             starts=facts.starts,
-            facts=pack(facts.predicates, facts.objects),
+            relations=facts.predicates,
+            neighbours=facts.objects,
             counterparts=counterparts,
-            gamma=0.5 / (1 + neighbours),
+            gamma=0.5 / (1 + degrees),
             partner=np.full(len(kb), NONE, np.int32),
             taken=np.zeros(len(kb), np.bool_),
             log=np.empty(len(facts.objects), np.int64),
@@ -65,7 +67,7 @@ def record(source: MatchedGraph, target: MatchedGraph, pairs: Ints) -> None:
 def _tell_neighbours(side: MatchedGraph, entity: int, partner: int) -> None:
     side.partner[entity] = partner
     for position in range(side.starts[entity], side.starts[entity + 1]):
-        relation, neighbour = side.facts[position] >> 32, side.facts[position] & 0xFFFFFFFF
+        relation, neighbour = side.relations[position], side.neighbours[position]
         side.log[side.starts[neighbour] + side.logged[neighbour]] = (relation ^ 1) << 32 | entity
         side.logged[neighbour] += 1
 
@@ -86,16 +88,16 @@ def _list_neighbours(source: MatchedGraph, target: MatchedGraph, pairs: Ints, hu
         i, j = pair >> 32, pair & 0xFFFFFFFF
         stop = source.starts[i]
         while stop < source.starts[i + 1]:
-            relation = source.facts[stop] >> 32
+            relation = source.relations[stop]
             start, stop = _group(source, i, relation)
             for position in range(source.counterparts.starts[relation], source.counterparts.starts[relation + 1]):
                 first, last = _group(target, j, source.counterparts.items[position])
                 if first == last or (stop - start) * (last - first) > hub_limit:
                     continue
                 for left in range(start, stop):
-                    k = source.facts[left] & 0xFFFFFFFF
+                    k = source.neighbours[left]
                     for right in range(first, first if source.taken[k] else last):
-                        m = target.facts[right] & 0xFFFFFFFF
+                        m = target.neighbours[right]
                         if not target.taken[m]:
                             if count < len(found):
                                 found[count] = k << 32 | m
@@ -107,8 +109,8 @@ def _list_neighbours(source: MatchedGraph, target: MatchedGraph, pairs: Ints, hu
 def _group(side: MatchedGraph, entity: int, relation: int) -> tuple[int, int]:
     """Return where the entity's facts in one relation start and stop."""
     stop = side.starts[entity + 1]
-    start = bisect(side.facts, side.starts[entity], stop, relation << 32)
-    return start, bisect(side.facts, start, stop, (relation + 1) << 32)
+    start = bisect(side.relations, side.starts[entity], stop, relation)
+    return start, bisect(side.relations, start, stop, relation + 1)
 
 
 @kernel
@@ -136,8 +138,8 @@ def _gain(here: MatchedGraph, i: int, there: MatchedGraph, j: int, read: int) ->
         relation, k = here.log[position] >> 32, here.log[position] & 0xFFFFFFFF
         m = here.partner[k]
         for slot in range(here.counterparts.starts[relation], here.counterparts.starts[relation + 1]):
-            fact = here.counterparts.items[slot] << 32 | m
-            if k != counted and holds(there.facts, there.starts[j], there.starts[j + 1], fact):
+            start, stop = _group(there, j, here.counterparts.items[slot])
+            if k != counted and holds(there.neighbours, start, stop, m):
                 gain += here.gamma[i] + there.gamma[j] + here.gamma[k] + there.gamma[m]
                 counted = k
     return gain
