@@ -10,7 +10,7 @@ from linkforge.match import sparse
 from linkforge.match.assignment import leaders
 from linkforge.match.candidates.nearest import nearest
 from linkforge.match.published.paris.model import Equalities, FactGraph, Inclusions
-from linkforge.match.sparse import Matrix
+from linkforge.match.sparse import Matrix, Rows
 from linkforge.match.task import Task
 
 _NEGLIGIBLE = 0.01
@@ -31,7 +31,7 @@ def gather_evidence(
     parts = work.map(partial(_meetings, source, target, known, unknown), equal.parts())
     groups, others, weights = map(np.concatenate, zip(*parts, strict=True))
     bridge = sparse.matrix(groups, others, weights, (len(source.groups.sizes), len(target.groups.sizes)))
-    return sparse.times(source.groups.memberships, bridge, work), target.groups.memberships
+    return sparse.times_short(Rows.of(source.groups.memberships), bridge, work), target.groups.memberships
 
 
 def _meetings(
