@@ -89,7 +89,7 @@ close values share a token across a border. Each further grid costs a token."""
 SAMPLED_ENTITIES = 16_000
 """The most entities of a side that search widely. Higher is slower on large data. Lower gives a noisier curve where few
 entities have a partner."""
-TEXT_PROPOSALS, GRAPH_PROPOSALS, KEPT_CANDIDATES = (0, 0, 2, 5), (0, 1, 1, 3), (0, 0, 2, 4)
+TEXT_PROPOSALS, GRAPH_PROPOSALS, KEPT_CANDIDATES = (0, 0, 2, 5), (0, 2, 2, 3), (0, 0, 2, 4)
 """For each `Effort`, the partners that an entity proposes from each index of the text and of the graph, and those that
 it keeps between rounds. Higher makes each round slower. Lower loses partners that start as rivals."""
 SHORTLIST = 10
