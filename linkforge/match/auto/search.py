@@ -127,7 +127,8 @@ class _Rounds:
         if number == 0:
             self._floor = self._midpoint_floor()
 
-        contest, model = self._learn(known, counts_duplicates=is_learning)
+        # Entities that the first links cannot tell apart pass for duplicates, so that finding is tested in every round.
+        contest, model = self._learn(known, counts_duplicates=is_learning or self._duplicates.are_common)
         decision, leads = here.together(partial(self._decide, contest), partial(Leads.of, pool.pairs, contest))
 
         before = self._beliefs

@@ -25,11 +25,16 @@ class DuplicateShares(NamedTuple):
     """Counting only those that agree in several facts besides a name."""
 
     @property
+    def are_common(self) -> bool:
+        """Tell whether a side has more than namesakes explain."""
+        return max(self.alike) > constants.NAMESAKE_SHARE
+
+    @property
     def believed(self) -> Shares:
         """Return the shares to act on. Once one side is known to have duplicates, half as much is believed of the
         other.
         """
-        least = constants.NAMESAKE_SHARE / 2 if max(self.alike) > constants.NAMESAKE_SHARE else 1
+        least = constants.NAMESAKE_SHARE / 2 if self.are_common else 1
         source, target = np.where(np.greater(self.alike, least), self.alike, self.corroborated)
         return source, target
 
