@@ -1,5 +1,8 @@
 """Large data is searched widely by a sample alone. Here small data is made to pass for large."""
 
+from datetime import date
+from random import Random
+
 import pytest
 
 from linkforge.match.auto import constants, pool
@@ -40,3 +43,18 @@ def test_a_narrow_search_finds_the_same_links_among_half_the_pairs(measured, mon
     assert pairs(links) == expected
     assert max(measured) < wide / 2
     assert link(side(False), side(True), threads=1).to_polars().equals(links.to_polars())
+
+
+def test_look_alikes_stop_passing_for_duplicates_once_the_graph_tells_them_apart(monkeypatch):
+    rng, size = Random(2), 1500
+    born = [date.fromordinal(700_000 + 9 * rng.randrange(2 * size)) for _ in range(size)]
+    known = [[rng.randrange(size) for _ in range(rng.randrange(1, 4))] for _ in range(size)]
+
+    def facts(n):
+        dates = [f':born "{born[n]}"'] * (rng.random() < 0.9)
+        return " ; ".join([':name "Untitled"', *dates, *(f":knows :n{m}" for m in known[n] if rng.random() < 0.8)])
+
+    monkeypatch.setattr(constants, "ENOUGH_TEXT_LINKS", 50)
+    links = link(entities(facts, range(size)), entities(facts, range(size)))
+    assert not [note for note in links.notes if "duplicates" in note]
+    assert sum(one == other for one, other in pairs(links)) > 0.99 * len(links) > 0.9 * size
