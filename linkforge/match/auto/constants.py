@@ -212,7 +212,7 @@ differently. The reverse links a film to its novel."""
 
 REGULARISATION, SMALL_SAMPLE_REGULARISATION = 0.001, 0.3
 """The L2 penalty on a weight's distance from its prior: always, and divided by the number of examples. Lower overfits
-few links. Higher learns nothing, and with the priors alone F1 falls by 1.6."""
+few links. Higher learns nothing, and with the priors alone F1 falls by 1.3."""
 MIN_WEIGHT = 0.3
 """The share of its prior that a weight keeps. The examples were chosen by these signals, so they cannot refute one.
 Higher keeps a misleading signal strong. Lower lets self-training drop a good one."""
@@ -299,11 +299,11 @@ the quantile of the decoys at which one of its two searches starts: far from the
 optimum."""
 MAX_EFFECTIVE_ENTITIES = 1000
 """More entities than this count as this many, since the model is rough and should never drown its prior. Higher trusts
-its flaws. At 0 the decoys are ignored, and F1 falls by 4.7."""
+its flaws. At 0 the decoys are ignored, and F1 falls by 4.8."""
 MAX_TILT, TILT_SPAN = 0.4, 4.0
 """How far the decoys' upper tail may be off, as a log ratio, and the net score over which that builds up. Entities with
 a partner are not quite like the rest. More tilt, or a shorter span, explains true links away. With no tilt, one pair
-loses 2.9."""
+loses 2.5."""
 SCORE_BIN = 0.125
 """The width of a histogram's bin, in net score. Wider blurs the curve. Narrower slows the fit."""
 STRONG_SCORE, MIDPOINT_FALL = 9.0, 1.2
@@ -393,7 +393,7 @@ TEXT_SEARCH_ROUNDS, RELEARNING_ROUNDS = (0, 1), (0, 1, 2, 4)
 """The rounds, from 0, in which the text proposes pairs, and in which the text model and the duplicates are learned.
 These are the costliest steps, so more rounds are slower. Fewer keep what the first, poor links taught."""
 ENOUGH_TEXT_LINKS = 50_000
-"""The links past which the text model and the duplicates are not learned again, since more would change nothing, and
+"""The links past which the text model is not learned again, nor duplicates sought, since more would change little, and
 past which the rounds may stop one early. Higher costs time. Lower may keep a model of the easy links alone."""
 RESTART_RATIO = 2
 """The rounds start again from the pairs that share a key if those outnumber the links so many times. Higher misses data
