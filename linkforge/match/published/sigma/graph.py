@@ -136,10 +136,13 @@ def _gain(here: MatchedGraph, i: int, there: MatchedGraph, j: int, read: int) ->
     gain, counted = 0.0, NONE
     for position in range(here.starts[i] + read, here.starts[i] + here.logged[i]):
         relation, k = here.log[position] >> 32, here.log[position] & 0xFFFFFFFF
+        if k == counted:
+            continue
         m = here.partner[k]
         for slot in range(here.counterparts.starts[relation], here.counterparts.starts[relation + 1]):
             start, stop = _group(there, j, here.counterparts.items[slot])
-            if k != counted and holds(there.neighbours, start, stop, m):
+            if holds(there.neighbours, start, stop, m):
                 gain += here.gamma[i] + there.gamma[j] + here.gamma[k] + there.gamma[m]
                 counted = k
+                break
     return gain
