@@ -1,6 +1,6 @@
 """This module keeps the candidate pairs and their signals from round to round, so that little is computed twice."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import product
 
@@ -55,15 +55,14 @@ class Pool:
     def search_text(self, beliefs: Beliefs, *, only_sample: bool = False) -> None:
         """Propose the nearest partners by text, for the next `refresh` to take in."""
         spaces = self._model.words, self._model.trigrams
-        self._propose(spaces, beliefs, constants.TEXT_PROPOSALS, [np.bool_(not only_sample)] * 2)
+        self._propose(spaces, beliefs, constants.TEXT_PROPOSALS, lambda: [np.bool_(not only_sample)] * 2)
 
     def refresh(self, beliefs: Beliefs) -> Knowledge:
         """Take in the pairs that the text and the links propose, and bring every signal up to date."""
         known = self._knowledge(beliefs)
         spaces = known.graph_vectors.neighbours, known.graph_vectors.facts
         if len(beliefs.links):
-            has_cause = () if self._problem.is_one_dataset else self._with_new_neighbours(beliefs)
-            self._propose(spaces, beliefs, constants.GRAPH_PROPOSALS, has_cause)
+            self._propose(spaces, beliefs, constants.GRAPH_PROPOSALS, partial(self._with_new_neighbours, beliefs))
         is_outdated, self._is_stale = self._take_proposed() | self._is_stale, False
         shares = self.values_by_row(beliefs.links, beliefs.independent_share, otherwise=1)
         parts = partitions_of_pairs(len(self.pairs))
@@ -141,7 +140,11 @@ class Pool:
         return self._problem.work.call(graph.next_to, self._problem.graphs, new)
 
     def _propose(
-        self, spaces: Spaces, beliefs: Beliefs, by_effort: tuple[int, ...], has_cause: Sequence[Bools | np.bool_]
+        self,
+        spaces: Spaces,
+        beliefs: Beliefs,
+        by_effort: tuple[int, ...],
+        with_cause: Callable[[], Sequence[Bools | np.bool_]],
     ) -> None:
         """Let the sample search, and the other entities that have cause to. Those of a look-up never do."""
         problem, efforts = self._problem, [search.efforts for search in beliefs.searches]
@@ -155,7 +158,7 @@ class Pool:
             self._proposed.append(self._nearest(spaces, [widths[0] + is_searching, widths[1]], eligible))
             return
         sample = [own * (effort == Effort.WIDE) for own, effort in zip(widths, efforts, strict=True)]
-        others = [(own - wide) * cause for own, wide, cause in zip(widths, sample, has_cause, strict=True)]
+        others = [(own - wide) * cause for own, wide, cause in zip(widths, sample, with_cause(), strict=True)]
         # A settled entity can only be a decoy, and none but the sample needs those.
         unsettled = [own & ~search.is_settled for own, search in zip(problem.eligible, beliefs.searches, strict=True)]
         self._proposed.append(self._nearest(spaces, sample, problem.eligible))
